@@ -51,11 +51,11 @@ def plan_sentence(plan: Plan) -> str:
 
 
 def priority_sentence(priority: PriorityCost) -> str:
+    means = "priority" if priority.weight == 1 else f"a weight of {priority.weight:.3g}"
     return (
-        f"With a weight of {priority.weight:.3g}, the priority zones get {priority.share:.1%} of the added service, "
-        f"against {priority.plain_share:.1%} without. That costs {priority.loss:,.1f} of the "
-        f"{priority.plain_value:,.1f} "
-        "that the objective would reach."
+        f"With {means}, the priority zones get {priority.share:.1%} of the added service, against "
+        f"{priority.plain_share:.1%} without. That costs {priority.loss:,.1f} of the {priority.plain_value:,.1f} that "
+        "the objective would reach."
     )
 
 

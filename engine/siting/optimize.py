@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ratio, sums_by
+from ..arrays import Floats, Ints
 from ..assumptions import DEFAULTS, Assumptions
 from ..data import NO_STATIONS, Demand, Stations
 from ..errors import InputError
@@ -15,21 +15,19 @@ from ..geometry import Polygons
 from ..progress import Progress
 from ..sizing.loads import LoadModel
 from ..sizing.rule import PortRule, Sizing
-from ..sizing.stations import SizedStations, warn_of_shortfalls
 from ..space.reach import STRAIGHT_LINE, StraightLine
 from ..space.sampling import sample_demand
 from ..travel import Travel
 from .anywhere import lattice, refined, rows_of
 from .brief import Brief, usable_candidates
 from .case import Case, Setting
-from .check import check_plan
-from .choose import Choice, bound_given_sites, choose_sites
+from .choose import bound_given_sites, choose_sites
 from .clock import Clock
-from .layout import Layout
-from .objectives import MINIMISED, SERVING, WITH_DECAY, Market, Objective, costs_with, fallback_costs
-from .plan import Plan, beyond_reach, who_is_served
+from .finish import finish
+from .objectives import SERVING, WITH_DECAY, Market, Objective
+from .plan import Plan, beyond_reach
 from .priority import Priority, plan_with_priority
-from .settle import build_order, check_affordable, filled_to_count
+from .settle import check_affordable, filled_to_count
 from .sparrow import SparrowSiting, sparrow_search
 
 DEFAULT_COUNT = 10
@@ -110,10 +108,16 @@ def optimize_sites(
 
     flock = (sparrows, iterations) if solver == Solver.SPARROW_SEARCH else None
     if priority is None:
-        return solve(None, progress)
-    if flock:
+        plan = solve(None, progress)
+    elif flock:
         raise InputError("Sparrow search takes no priority zones. Set SOLVER to 0.")
-    return plan_with_priority(solve, setting, priority, progress)
+    else:
+        plan = plan_with_priority(solve, setting, candidates, priority, clock, progress)
+    if plan.gap > _LOOSE_GAP:
+        progress.warn(
+            f"The bound is loose here: the plan is within {plan.gap:.1%} of the best, and may be much nearer."
+        )
+    return plan
 
 
 def _solve(
@@ -144,7 +148,8 @@ def _solve(
     else:
         case, chosen = _by_sparrows(case, rows is None, *flock, clock, rng, searching)
         choice = bound_given_sites(case, chosen, clock)
-    return _finish(case, choice, rows, needed, clock, progress)
+    chosen = filled_to_count(case, choice.posed.problem, choice.sites, clock, progress)
+    return finish(case, replace(choice, sites=chosen), rows, needed, clock, progress)
 
 
 def _check_choices(
@@ -179,76 +184,3 @@ def _by_sparrows(
     # The sparrows' own places join the lattice, so that the bound covers them too.
     everywhere = np.unique(np.vstack([case.sites.xy, xy]), axis=0)
     return Case(case.setting, Stations(everywhere), progress.quiet()), rows_of(xy, everywhere)
-
-
-def _finish(case: Case, choice: Choice, rows: Ints | None, needed: Floats, clock: Clock, progress: Progress) -> Plan:
-    brief, problem, old = case.brief, choice.posed.problem, len(case.brief.existing)
-    chosen = filled_to_count(case, problem, choice.sites, clock, progress)
-    sized, shares = case.size(chosen)
-    costs = costs_with(case.market, case.reach, chosen)
-    won = _won(case, sized.stations, progress) if brief.objective == Objective.MARKET_SHARE else None
-    value, bound = _value(case, sized, costs, progress), choice.bound
-    if case.market.favour is not None and brief.objective in SERVING:
-        value += float((case.market.favour - 1) @ case.market.counted(costs))
-    if won is not None:
-        value = choice.posed.offset + Layout(problem, chosen).value
-    elif brief.objective in SERVING and brief.demand.polygons is not None:
-        # The search saw sample points and the value is the exact integral, so the bound moves by the difference.
-        bound += value - choice.posed.offset - Layout(problem, chosen).value
-    if abs(bound - value) <= 1e-7 * abs(choice.posed.offset + value) or _is_approximate(case, sized):
-        bound = min(bound, value) if brief.objective in MINIMISED else max(bound, value)
-    check_plan(brief, case.sites, sized, value, bound)
-    plan = Plan(
-        sized,
-        np.concatenate([np.full(old, -1), np.full(len(chosen), -1) if rows is None else rows[chosen]]),
-        np.concatenate([np.zeros(old, dtype=int), build_order(problem, chosen, clock)]),
-        float(value),
-        float(bound),
-        clock.ran_out,
-        *who_is_served(case, sized, shares, costs, needed),
-        won,
-    )
-    warn_of_shortfalls(sized, progress)
-    if not len(chosen):
-        progress.warn("No new station would improve the objective, so the plan has none.")
-    if plan.timed_out:
-        progress.warn("The search was cut short to keep to TIME_LIMIT. Raise it for a result that repeats exactly.")
-    if plan.gap > _LOOSE_GAP:
-        progress.warn(
-            f"The bound is loose here: the plan is within {plan.gap:.1%} of the best, and may be much nearer."
-        )
-    progress.step(1)
-    return plan
-
-
-def _is_approximate(case: Case, sized: SizedStations) -> bool:
-    """Whether the exact value may pass the search's bound: polygons were sampled, or stations share a place."""
-    xy = sized.stations.xy
-    return case.brief.demand.polygons is not None or len(np.unique(xy.round(3), axis=0)) < len(xy)
-
-
-def _value(case: Case, sized: SizedStations, costs: Floats, progress: Progress) -> float:
-    objective, stations, reached = case.brief.objective, sized.stations, np.isfinite(costs)
-    if objective == Objective.FEWEST_SITES:
-        return float(stations.new.sum())
-    if objective == Objective.LEAST_WORST_DISTANCE:
-        return float(costs[reached].max(initial=0))
-    if objective == Objective.LEAST_TOTAL_DISTANCE:
-        kwh, fallback = case.market.points.kwh_day, fallback_costs(case.market, case.reach)
-        left = ~reached & (fallback > 0)
-        if left.any():
-            progress.warn(
-                f"{kwh[left].sum():,.1f} kWh a day has no station within reach, and counts as "
-                f"{fallback[left].max():,.0f} {case.brief.travel.unit} away. A radius of 0 counts every trip in full."
-            )
-        return float(case.market.weight @ np.where(reached, costs, fallback))
-    return float(sized.kwh_day[stations.new if objective == Objective.INDIVIDUAL else ~stations.competitor].sum())
-
-
-def _won(case: Case, stations: Stations, progress: Progress) -> Floats:
-    """The energy that each station wins in the Huff model."""
-    market = case.market
-    reach = market.reach(stations, progress.quiet())
-    row, attraction = reach.row, market.attraction(stations, reach)
-    share = ratio(attraction, sums_by(row, attraction, len(market.points))[row])
-    return sums_by(reach.site, market.points.kwh_day[row] * share, len(stations))

@@ -8,12 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, ratio
+from ..data import Stations
 from ..errors import InfeasibleError, InputError
 from ..geometry import Polygons
 from ..progress import Progress
 from ..space import shapes
 from ..space.reach import nearest_sites
 from .case import Setting
+from .clock import Clock
+from .least_share import plan_by_exchanges
 from .objectives import MINIMISED, SERVING, Objective
 from .plan import Plan, PriorityCost
 
@@ -26,7 +29,7 @@ _HALVINGS = 4
 class Priority:
     """Demand that stations draw from the `zones` counts `weight` times, by default twice.
 
-    With a `least_share`, the weight is raised until the zones get that share of the service which the plan adds.
+    With a `least_share`, the zones get at least that share of the service which the plan adds.
     """
 
     zones: Polygons
@@ -49,15 +52,25 @@ class _Trial:
     warnings: list[str]
 
 
+def _noting(progress: Progress) -> tuple[Progress, list[str]]:
+    """Progress that keeps its warnings back, and the list that they go to."""
+    part, warnings = progress.hushed(), list[str]()
+    part.warn = warnings.append
+    return part, warnings
+
+
 class _Trials:
     def __init__(self, solve: Callable[[Floats | None, Progress], Plan], setting: Setting, inside: Floats) -> None:
         self._solve, self._market, self._inside = solve, setting.market, inside
 
     def at(self, weight: float, progress: Progress) -> _Trial:
+        favour = None if weight == 1 else 1 + (weight - 1) * self._inside
+        part, warnings = _noting(progress)
+        part.info = progress.info if weight == 1 else part.info
+        return self.measured(self._solve(favour, part), weight, warnings, progress)
+
+    def measured(self, plan: Plan, weight: float, warnings: list[str], progress: Progress) -> _Trial:
         market, favour = self._market, 1 + (weight - 1) * self._inside
-        part, warnings = progress.hushed(), list[str]()
-        part.warn, part.info = warnings.append, progress.info if weight == 1 else part.info
-        plan = self._solve(None if weight == 1 else favour, part)
         site, costs = nearest_sites(market.points, plan.stations, market.travel, market.limit, progress.quiet())
         value, before = plan.objective_value, market.nearest[1]
         if market.objective in SERVING:
@@ -81,7 +94,7 @@ class _Trials:
 
 
 def _least_weight(trials: _Trials, first: _Trial, share: float, progress: Progress) -> list[_Trial]:
-    """Every trial made on the way to the lowest weight that gives the share."""
+    """Every trial made on the way to the lowest weight that gives the share, if any does."""
     made, low, steps = [first], first.weight, len(_WEIGHTS) + _HALVINGS
 
     def reaches(weight: float) -> bool:
@@ -93,19 +106,30 @@ def _least_weight(trials: _Trials, first: _Trial, share: float, progress: Progre
             break
         low = high
     else:
-        most = max(one.share for one in made)
-        raise InfeasibleError(
-            f"No plan was found that gives the priority zones {share:.0%} of the added service. Lower PRIORITY_SHARE "
-            f"to {np.floor(most * 100) / 100:g}, or add candidates in those zones."
-        )
+        return made
     for _ in range(_HALVINGS):
         middle = (low * high) ** 0.5
         low, high = (low, middle) if reaches(middle) else (middle, high)
     return made
 
 
+def _best_with_share(made: list[_Trial], share: float) -> _Trial:
+    fair = [one for one in made if one.share >= share - 1e-9]
+    if not fair:
+        raise InfeasibleError(
+            f"No plan was found that gives the priority zones {share:.0%} of the added service. Lower PRIORITY_SHARE "
+            f"to {np.floor(max(one.share for one in made) * 100) / 100:g}, or add candidates in those zones."
+        )
+    return max(fair, key=lambda one: round(one.value, 6))
+
+
 def plan_with_priority(
-    solve: Callable[[Floats | None, Progress], Plan], setting: Setting, priority: Priority, progress: Progress
+    solve: Callable[[Floats | None, Progress], Plan],
+    setting: Setting,
+    candidates: Stations | None,
+    priority: Priority,
+    clock: Clock,
+    progress: Progress,
 ) -> Plan:
     """With a weight alone, the plan's value and bound are weighted. With a least share they are plain."""
     market, share = setting.market, priority.least_share
@@ -122,11 +146,16 @@ def plan_with_priority(
     best = plain if weight == 1 else trials.at(weight, progress.part(end / 2, end))
     plan = best.plan
     if share:
-        made = [best] if best.share >= share - 1e-9 else _least_weight(trials, best, share, progress.part(end, 1))
-        best = max((one for one in made if one.share >= share - 1e-9), key=lambda one: one.value)
-        plan = replace(
-            best.plan, objective_value=best.value, bound=max(_bound(plain, made, share, inside, setting), best.value)
-        )
+        made, exchanged = [best], []
+        if best.share < share - 1e-9:
+            made = _least_weight(trials, best, share, progress.part(end, 0.8))
+            starts = [one.plan for one in sorted(made, key=lambda one: (one.share < share, abs(one.share - share)))]
+            part, warnings = _noting(progress.part(0.8, 1))
+            if found := plan_by_exchanges(setting, candidates, starts, inside, share, clock, part):
+                exchanged = [trials.measured(found, 1, warnings, progress)]
+        best = _best_with_share(made + exchanged, share)
+        bound = max(_bound(plain, made, share, inside, setting), best.value)
+        plan = replace(best.plan, objective_value=best.value, bound=bound, timed_out=clock.ran_out)
     for warning in best.warnings:
         progress.warn(warning)
     loss = (best.value - plain.value) * (1 if market.objective in MINIMISED else -1)

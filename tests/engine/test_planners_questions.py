@@ -65,17 +65,21 @@ def test_a_weight_gives_the_weighted_optimum_and_its_true_cost(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_least_share_is_met_and_its_bound_is_true(seed):
+def test_a_least_share_gives_the_best_plan_that_keeps_to_it(seed):
     case, budget = small_case(seed), 2e5 * (seed % 2) or None
     west, served = case[0].xy[:, 0] < 1000, [one for _, one, _ in every_plan(*case, budget)]
-    fair = [one.sum() for one in served if (one - served[0]) @ west >= 0.55 * (one - served[0]).sum()]
-    try:
-        plan = favouring(case, Priority(WEST, least_share=0.55), budget)
-    except InfeasibleError as error:
-        assert "Lower PRIORITY_SHARE to 0." in str(error)
-    else:
-        assert plan.priority.share >= 0.55 and plan.objective_value == pytest.approx(plan.served_kwh)
-        assert np.isclose(fair, plan.served_kwh).any() and plan.bound >= max(fair) - 1e-6
+    best = max(one.sum() for one in served if (one - served[0]) @ west >= 0.55 * (one - served[0]).sum())
+    plan = favouring(case, Priority(WEST, least_share=0.55), budget)
+    assert (plan.served_kwh, plan.objective_value) == pytest.approx((best, best))
+    assert plan.priority.share >= 0.55 and plan.bound >= best - 1e-6
+
+
+def test_a_least_share_may_leave_a_station_out_or_be_refused():
+    case, log = (Demand([[500, 500], [2400, 500]], [10, 90]), Stations([[500, 500], [2400, 500]])), Log()
+    plan = optimize_sites(*case, count=2, priority=Priority(WEST, least_share=0.5), progress=log)
+    assert plan.served_kwh == pytest.approx(10) and "has 1 of the 2 new stations" in log.text
+    with pytest.raises(InfeasibleError, match=r"Lower PRIORITY_SHARE to 0\.1,"):
+        favouring((case[0], case[1].changed(required=True)), Priority(WEST, least_share=0.5), count=2)
 
 
 def test_a_weight_counts_in_the_total_distance_too():
