@@ -9,8 +9,9 @@ import numpy as np
 
 from ..engine import Assumptions, InputError
 from ..engine.arrays import Floats, given_or
-from ..engine.data import NO_STATIONS
+from ..engine.data import NO_STATIONS, lacks_ports
 from ..engine.errors import first_few
+from ..engine.sizing.costs import rated_kw
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand, read_ids
@@ -133,9 +134,8 @@ def _station_kw(run: Run, layer: StationLayer, shares: Floats, given: Assumption
     from ..engine.space.reach import STRAIGHT_LINE
 
     table, stations = layer.table, layer.stations
-    by_ports = np.nansum([stations.slow_ports * given.slow_kw, stations.fast_ports * given.fast_kw], axis=0)
     rated = given_or(table.numbers(table.find("peak_kw")), table.numbers(table.find("power_kw")))
-    rated = given_or(rated, np.where(np.isnan(stations.slow_ports) & np.isnan(stations.fast_ports), np.nan, by_ports))
+    rated = given_or(rated, np.where(lacks_ports(stations), np.nan, rated_kw(stations.ports, given)))
     if run.given("DEMAND"):
         arriving = arriving_from_demand(
             stations, read_demand(run), STRAIGHT_LINE, given, run.stage("Drawing demand", 0, 0.5)

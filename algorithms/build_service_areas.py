@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from .. import engine
+from ..engine.sizing.costs import rated_kw
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand
@@ -101,9 +100,7 @@ def _weighing(run: Run, layer: StationLayer) -> dict[str, Any]:
     for parameter, keyword in (("WEIGHT_FIELD", "weights"), ("CAPACITY_FIELD", "capacity")):
         if run.given(parameter):
             return {keyword: table.numbers(run.field(table, parameter), needed=True)}
-    power = np.nansum(
-        [stations.slow_ports * run.number("SLOW_KW"), stations.fast_ports * run.number("FAST_KW")], axis=0
-    )
+    power = rated_kw(stations.ports, run.assumptions())
     if not power.any():
         run.progress.warn(f"{table.title} has no ports, so all its stations count as having the same capacity.")
     return {"capacity": power if power.any() else power + 1}

@@ -17,7 +17,7 @@ from .layers.fields import columns
 from .layers.outputs import Outputs
 from .layers.roads import declare_roads
 from .layers.siting import declare_search, declare_sites
-from .layers.stations import declare_overrides, labelled, read_standing, read_stations, write_stations
+from .layers.stations import declare_overrides, labelled, read_candidates, read_standing, write_stations
 from .layers.travel import declare_matrix, read_travel
 from .run import Run
 
@@ -65,7 +65,7 @@ class OptimizeHourlyCoverage(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         demand, given = read_demand(run), run.assumptions()
-        candidates = read_stations(run, "CANDIDATES", new=True) if run.given("CANDIDATES") else None
+        candidates = read_candidates(run)
         standing, existing = read_standing(run, "EXISTING")
         plan = engine.optimize_hourly_coverage(
             demand,

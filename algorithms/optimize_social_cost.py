@@ -17,7 +17,13 @@ from .layers.grid import declare_grid, read_grid
 from .layers.outputs import Outputs
 from .layers.roads import declare_roads
 from .layers.siting import declare_search, declare_sites, declare_spacing
-from .layers.stations import declare_overrides, plan_columns, read_standing, read_stations, write_stations
+from .layers.stations import (
+    declare_overrides,
+    plan_columns,
+    read_candidates,
+    read_standing,
+    write_stations,
+)
 from .layers.travel import declare_matrix, read_travel
 from .run import Run
 
@@ -85,7 +91,7 @@ class OptimizeSocialCost(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         demand = read_demand(run)
-        candidates = read_stations(run, "CANDIDATES", new=True) if run.given("CANDIDATES") else None
+        candidates = read_candidates(run)
         standing, existing = read_standing(run, "EXISTING")
         plan = engine.optimize_social_cost(
             demand,

@@ -16,7 +16,14 @@ from .layers.outputs import Outputs
 from .layers.roads import declare_class_field
 from .layers.siting import declare_limits, declare_sites, declare_tuning, read_limits
 from .layers.siting_case import OBJECTIVES
-from .layers.stations import ids_in, labels_of, plan_columns, read_standing, read_stations, write_stations
+from .layers.stations import (
+    ids_in,
+    labels_of,
+    plan_columns,
+    read_candidates,
+    read_standing,
+    write_stations,
+)
 from .layers.surroundings import declare_fleet, declare_surroundings, declare_usage, read_observed, read_surroundings
 from .run import Run
 
@@ -65,7 +72,7 @@ class PlanNetwork(Algorithm):
         area, limits = run.area(), read_limits(run)
         assumptions, surroundings = limits["assumptions"], read_surroundings(run, area)
         standing, existing = read_standing(run, "EXISTING")
-        candidates = read_stations(run, "CANDIDATES", new=True) if run.given("CANDIDATES") else None
+        candidates = read_candidates(run)
         estimate = engine.estimate_demand(
             surroundings,
             read_observed(run, "EXISTING") if standing and run.given("USAGE_FIELD") else None,

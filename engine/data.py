@@ -158,8 +158,13 @@ class Stations:
 NO_STATIONS = Stations(np.empty((0, 2)))
 
 
+def lacks_ports(stations: Stations) -> Bools:
+    """The stations for which neither kind of port is given."""
+    return np.isnan(stations.slow_ports) & np.isnan(stations.fast_ports)
+
+
 def with_known_ports(stations: Stations, slow_if_unknown: int, progress: Progress) -> Stations:
-    unknown = np.isnan(stations.slow_ports) & np.isnan(stations.fast_ports)
+    unknown = lacks_ports(stations)
     if unknown.any():
         progress.warn(
             f"{unknown.sum():,} stations have no slow_ports or fast_ports, and count as having {slow_if_unknown} slow "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class ControlTables:
         )
         self.geography = self._list.texts(self._list.needs("geography"))[0]
 
-    @property
+    @cached_property
     def household_of_person(self) -> Ints:
         persons, name = self.persons, self.household_id
         if persons is None or name is None:

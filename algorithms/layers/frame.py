@@ -23,6 +23,11 @@ _FAR_M = 100_000
 _BLOCK = 200_000
 
 
+def require_crs(crs: Crs, title: str) -> None:
+    if not crs.isValid():
+        raise InputError(f"{title} has no CRS. Assign the one its coordinates are in (Layer Properties, Source).")
+
+
 class Frame:
     def __init__(self, context: QgsProcessingContext, progress: Progress) -> None:
         self._transforms, self._progress = context.transformContext(), progress
@@ -55,8 +60,7 @@ class Frame:
 
     def to_metres(self, xy: Floats, crs: Crs, title: str) -> Floats:
         """A layer's points in the frame. The first layer to come sets the frame."""
-        if not crs.isValid():
-            raise InputError(f"{title} has no CRS. Assign the one its coordinates are in (Layer Properties, Source).")
+        require_crs(crs, title)
         advice = f"Check that its CRS, {crs.authid() or crs.description()}, is the one its coordinates are in."
         if crs.isGeographic() and (np.abs(xy) > [360, 90]).any():
             raise InputError(f"{title} has coordinates that cannot be degrees. {advice}")

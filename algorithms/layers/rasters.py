@@ -16,6 +16,7 @@ from ...engine.geometry import extent_of
 from ...engine.limits import MAX_RASTER_PIXELS, refuse_above
 from ..run import Run
 from ..styles.apply import Look
+from .frame import require_crs
 from .outputs import Outputs
 
 _MOST_BLOCKS = 500_000
@@ -27,8 +28,7 @@ def read_raster(run: Run, layer: QgsRasterLayer, title: str, area: Polygons | No
     dataset = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
     if dataset is None:
         raise InputError(f"{title} is not a raster file. Save it as a GeoTIFF first.")
-    if not layer.crs().isValid():
-        raise InputError(f"{title} has no CRS. Assign the one its coordinates are in (Layer Properties, Source).")
+    require_crs(layer.crs(), title)
     placing = np.reshape(dataset.GetGeoTransform(), (2, 3))
     origin, axes = placing[:, 0], placing[:, 1:].T
     low, high = np.zeros(2, dtype=int), np.array([dataset.RasterXSize, dataset.RasterYSize])

@@ -10,7 +10,16 @@ import numpy as np
 from ... import engine
 from ...engine import Progress
 from ...engine.arrays import Bools, Floats, Ints
-from ...engine.roads.attributes import KMH_PER_MPH, class_speed, direction_of, has_kerb, is_open_to, level_of, speed_of
+from ...engine.roads.attributes import (
+    KMH_PER_MPH,
+    by_text,
+    class_speed,
+    direction_of,
+    has_kerb,
+    is_open_to,
+    level_of,
+    speed_of,
+)
 from .. import parameters as p
 from ..run import Run
 from .table import Table
@@ -104,11 +113,6 @@ def _declare_network(farthest_m: float) -> Iterator[Any]:
     )
 
 
-def _by_text(texts: list[str], meaning: Any) -> list[Any]:
-    known = {text: meaning(text) for text in set(texts)}
-    return [known[text] for text in texts]
-
-
 def road_classes(run: Run, table: Table) -> list[str]:
     return table.texts(run.field(table, "ROAD_CLASS_FIELD", *_CLASS_FIELDS))
 
@@ -116,7 +120,7 @@ def road_classes(run: Run, table: Table) -> list[str]:
 def open_roads(run: Run, table: Table, driving: bool) -> Bools:
     """By their class, and by the field access that Import OpenStreetMap writes."""
     closed = np.isin(table.texts(table.find("access")), ("no", "private", "foot" if driving else "car"))
-    return np.array(_by_text(road_classes(run, table), lambda text: is_open_to(text, driving))) & ~closed
+    return np.array(by_text(road_classes(run, table), lambda text: is_open_to(text, driving))) & ~closed
 
 
 def read_motor_roads(run: Run) -> engine.Lines:
@@ -135,7 +139,7 @@ def read_kerbs(run: Run) -> dict[str, Any]:
     """The roads, and which of them have a kerb to park at."""
     table = run.table("ROADS")
     lines = table.lines()
-    usable = np.array(_by_text(road_classes(run, table), has_kerb)) & open_roads(run, table, driving=True)
+    usable = np.array(by_text(road_classes(run, table), has_kerb)) & open_roads(run, table, driving=True)
     usable &= read_levels(run, table) == 0
     if not usable.all():
         run.progress.info(f"{table.title}: {(~usable).sum():,} roads have no kerb to park at.")
@@ -171,7 +175,7 @@ def _directions(run: Run, table: Table, usable: Bools) -> Ints:
     name = run.field(table, "DIRECTION_FIELD", "oneway", "one_way", "direction")
     if name is None:
         run.progress.warn(f"{table.title} has no one-way field, so every road runs both ways. Set DIRECTION_FIELD.")
-    ways = np.array(_by_text(table.texts(name), direction_of), dtype=float)
+    ways = np.array(by_text(table.texts(name), direction_of), dtype=float)
     unknown = np.isnan(ways) & usable
     if unknown.sum() > usable.sum() / 2:
         table.refuse(name, unknown, "is not a direction", "Choose a DIRECTION_FIELD that holds yes, no or -1")
@@ -183,8 +187,8 @@ def _directions(run: Run, table: Table, usable: Bools) -> Ints:
 def _speeds(run: Run, table: Table, classes: list[str], usable: Bools) -> Floats:
     name = run.field(table, "SPEED_FIELD", "speed_kmh", "maxspeed", "speed")
     unit = KMH_PER_MPH if run.choice("SPEED_UNIT") and (name or "").lower() != "speed_kmh" else 1.0
-    speeds = np.array(_by_text(table.texts(name), lambda text: speed_of(text, unit)), dtype=float)
-    by_class = np.array(_by_text(classes, class_speed), dtype=float)
+    speeds = np.array(by_text(table.texts(name), lambda text: speed_of(text, unit)), dtype=float)
+    by_class = np.array(by_text(classes, class_speed), dtype=float)
     missing = ~(speeds <= 250) & usable
     if run.given("SPEED_FIELD") and missing.sum() == usable.sum():
         table.refuse(name, missing, "is not a speed", "Choose a SPEED_FIELD that holds numbers above 0")
@@ -214,13 +218,13 @@ def read_levels(run: Run, table: Table) -> Ints:
     levels = np.zeros(len(table), dtype=int)
     for name in filter(None, names):
         sign = -1 if name.lower() == "tunnel" else 1
-        levels = np.where(levels == 0, sign * np.array(_by_text(table.texts(name), level_of)), levels)
+        levels = np.where(levels == 0, sign * np.array(by_text(table.texts(name), level_of)), levels)
     return levels
 
 
 def _capacities(run: Run, table: Table, classes: list[str]) -> dict[str, Any]:
     texts = table.texts(run.field(table, "LANES_FIELD", "lanes"))
-    lanes = np.array(_by_text(texts, lambda text: speed_of(text, 1)), dtype=float)
+    lanes = np.array(by_text(texts, lambda text: speed_of(text, 1)), dtype=float)
     capacity = table.numbers(run.field(table, "CAPACITY_FIELD", "capacity"))
     if (missing := ~(capacity > 0)).any():
         run.progress.info(

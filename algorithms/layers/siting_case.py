@@ -13,7 +13,7 @@ from ..run import Run
 from .demand import declare_demand, read_demand
 from .roads import declare_roads
 from .siting import declare_sites, declare_tuning, read_limits
-from .stations import StationLayer, read_standing, read_stations
+from .stations import StationLayer, read_candidates, read_standing
 from .travel import declare_matrix, read_travel
 
 OBJECTIVES = (
@@ -114,7 +114,7 @@ def _priority(run: Run) -> Any:
 
 def read_case(run: Run) -> SitingCase:
     demand = read_demand(run)
-    candidates = read_stations(run, "CANDIDATES", new=True) if run.given("CANDIDATES") else None
+    candidates = read_candidates(run)
     standing, existing = read_standing(run, "EXISTING", "COMPETITORS")
     options = {
         "objective": run.choice("OBJECTIVE"),

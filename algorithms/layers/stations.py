@@ -134,6 +134,10 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
     return StationLayer(table, stations)
 
 
+def read_candidates(run: Run) -> StationLayer | None:
+    return read_stations(run, "CANDIDATES", new=True) if run.given("CANDIDATES") else None
+
+
 def read_standing(run: Run, *names: str) -> tuple[list[StationLayer], Stations | None]:
     """The layers of stations that already stand, and all their stations together. An empty layer means none."""
     layers = [read_stations(run, name, new=False) for name in names if run.table_with_rows(name)]

@@ -11,7 +11,7 @@ from ..assumptions import Assumptions
 from ..data import Demand
 from ..limits import MAX_FEATURES, refuse_above
 from ..progress import Progress
-from ..sizing.loads import LoadModel
+from ..sizing.loads import LoadModel, are_whole
 from ..space.sampling import Samples
 
 _ENOUGH_ARRIVALS = 300_000
@@ -51,7 +51,7 @@ def draw_arrivals(
     if days > (enough := max(int(_ENOUGH_ARRIVALS / max(rate.sum(), 1e-9)), 1)):
         progress.info(f"With {rate.sum():,.0f} sessions a day, {enough} days are replayed, and not {days}.")
         days = enough
-    is_whole = ~np.isnan(demand.hour + demand.stay_h)[row] & (rate > 0.5) & (np.abs(rate - np.round(rate)) < 1e-9)
+    is_whole = are_whole(demand, row, rate)
     whole, loose = np.repeat(np.flatnonzero(is_whole), rate[is_whole].round().astype(int)), np.flatnonzero(~is_whole)
     loose = np.repeat(loose, rng.poisson(rate[loose] * (days + 1)))
     entry = np.concatenate([np.tile(whole, days + 1), loose])

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, given_or, ratio
 from ..assumptions import DEFAULTS, Assumptions
-from ..data import Demand, Stations, with_known_ports
+from ..data import Demand, Stations, lacks_ports, with_known_ports
 from ..demand.inputs import Quantity
 from ..demand.people.requests import ElectricDays
 from ..errors import InputError
@@ -93,10 +93,6 @@ class Evaluation:
         return float(self.business.npv[self.after.sized.stations.new].sum())
 
 
-def _lacks_ports(stations: Stations) -> Bools:
-    return np.isnan(stations.slow_ports) & np.isnan(stations.fast_ports)
-
-
 class _Judge:
     def __init__(self, demand: Demand, residents: Demand | None, rule: PortRule, travel: Travel) -> None:
         self._demand, self._residents, self._rule, self._travel = demand, residents, rule, travel
@@ -115,7 +111,7 @@ class _Judge:
         shares = drawn_shares(self._demand, stations, self._travel, given, progress.part(0, 0.3))
         loads = self._model.at_stations(shares)
         fixed = PortLimits.of(stations.changed(new=False), given, np.zeros(len(stations)))
-        ports, bare = stations.ports, np.flatnonzero(stations.new & _lacks_ports(stations))
+        ports, bare = stations.ports, np.flatnonzero(stations.new & lacks_ports(stations))
         if len(bare):
             progress.warn(f"{len(bare):,} new stations have no ports, and get those that Size Stations would give.")
             sites = stations.take(bare)
@@ -212,7 +208,7 @@ def evaluate_plan(
     by_replay = measure == Measure.REPLAY
     if measure == Measure.AUTOMATIC:
         # The rule would count such a plan's ports against it, and not today's.
-        is_short = stations.new & (after.sized.unmet_kwh > 0) & np.isnan(stations.cap_kwh) & ~_lacks_ports(stations)
+        is_short = stations.new & (after.sized.unmet_kwh > 0) & np.isnan(stations.cap_kwh) & ~lacks_ports(stations)
         by_replay = isinstance(days, ElectricDays) or bool(is_short.any())
         if by_replay:
             progress.info("Served demand is counted as what the replay delivers. MEASURE sets this.")

@@ -29,8 +29,8 @@ def arriving_from_demand(
 
 def arriving_from_totals(stations: Stations, kwh_day: Floats, given: Assumptions) -> Floats:
     """The same from each station's daily energy. One with a single kind of port delivers it all there."""
-    fast = np.where(stations.fast_ports == 0, 0, np.where(stations.slow_ports > 0, given.fast_share, np.nan))
-    fast = given_or(fast, np.where(stations.fast_ports > 0, 1, np.where(stations.slow_ports > 0, 0, given.fast_share)))
+    only_fast = (stations.fast_ports > 0) & ~(stations.slow_ports > 0)
+    fast = np.select([stations.fast_ports == 0, only_fast], [0, 1], given.fast_share)
     return (kwh_day * np.array([1 - fast, fast])).T[..., None] * np.array(given.profile) / sum(given.profile)
 
 

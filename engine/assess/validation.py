@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints, given_or, sums_by
 from ..assumptions import Assumptions
 from ..data import Demand, Stations
-from ..demand.skill import rank_correlation
+from ..demand.skill import least_skill, rank_correlation
 from ..errors import InputError
 from ..geometry import Polygons
 from ..progress import Progress
@@ -59,7 +59,7 @@ class Comparison:
 
     @property
     def has_skill(self) -> bool:
-        return (self.spearman or 0) >= max(0.1, 2 / np.sqrt(len(self.observed)))
+        return (self.spearman or 0) >= least_skill(len(self.observed))
 
 
 @dataclass(frozen=True, eq=False)

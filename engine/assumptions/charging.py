@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from .declared import BOULDER, OURS, WANG, YI, declare
 
+# A car holds a port this much longer than it charges.
+CONNECTING_H = 0.1
 # Share of sessions that start in each hour of local time, from the same Boulder sessions.
 BOULDER_PROFILE = (
     0.0015, 0.0019, 0.0008, 0.0002, 0.0005, 0.0119, 0.0276, 0.0422, 0.0801, 0.0696, 0.0726, 0.0823,

@@ -16,7 +16,7 @@ from .catchments import CATCHMENT_M, Catchments
 from .features import Feature, Ground
 from .inputs import Observed
 from .pattern import activity
-from .skill import FEWEST_STATIONS, Skill, cross_validate
+from .skill import FEWEST_STATIONS, Skill, cross_validate, least_skill
 from .use_model import Clustered, Sample, UseModel
 
 _MOST_NODES = 60_000
@@ -133,7 +133,7 @@ def _warn_of_weak_fit(fit: Fit, progress: Progress) -> None:
         progress.warn(
             f"With fewer than {FEWEST_STATIONS} stations the model cannot be tested. Treat the map as a guess."
         )
-    elif fit.skill.spearman < max(0.1, 2 / np.sqrt(fit.stations)):
+    elif fit.skill.spearman < least_skill(fit.stations):
         progress.warn(
             f"The model has no proven skill: on stations left out of the fit, its rank correlation is "
             f"{fit.skill.spearman:.2f}. The map shows where charging happens today, but cannot say which new site "

@@ -29,6 +29,11 @@ class Skill:
     neighbours_spearman: float
 
 
+def least_skill(count: int) -> float:
+    """The rank correlation over this many places that is both of some use and clear of chance."""
+    return float(max(0.1, 2 / np.sqrt(count)))
+
+
 def rank_correlation(one: Floats, other: Floats) -> float:
     """Spearman's coefficient; 0 where either side does not vary."""
     a, b = (rankdata(values) - (len(values) + 1) / 2 for values in (one, other))

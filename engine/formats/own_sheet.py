@@ -57,7 +57,8 @@ class OwnSheet:
             raise InputError(f'{name} has no column "{self._chosen[role]}". Set the {role} column to one of: {listed}.')
         keys = [key_of(title) for title in sheet.header]
         for index in found.values():
-            if any(key == keys[index] and row[k] != row[index] for k, key in enumerate(keys) for row in sheet.rows):
+            twins = [k for k, key in enumerate(keys) if key == keys[index] and k != index]
+            if any(row[k] != row[index] for k in twins for row in sheet.rows):
                 raise InputError(f'{name} has two columns named "{sheet.header[index]}" that differ. Rename one.')
         self._found = found
         progress.info(f"{name}: " + ", ".join(f'{role} from "{sheet.header[k]}"' for role, k in found.items()) + ".")

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Sequence
+from typing import Any
 
 KMH_PER_MPH = 1.609344
 
@@ -53,6 +55,12 @@ _DIRECTIONS = {
     **dict.fromkeys(("-1", "reverse", "t", "tf", "backward"), -1),
 }
 _AT_GRADE = ("", "0", "no", "n", "false", "f", "building_passage")
+
+
+def by_text(texts: Sequence[str], meaning: Callable[[str], Any]) -> list[Any]:
+    """The meaning of each text. Few are distinct, and each of those is read once."""
+    known = {text: meaning(text) for text in set(texts)}
+    return [known[text] for text in texts]
 
 
 def direction_of(text: str) -> int | None:

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints, given_or, norm, run_heads, starts_of, sums_by
 from ..errors import InputError
 from ..geometry import Lines
-from .attributes import class_capacity, is_main, is_motorway
+from .attributes import by_text, class_capacity, is_main, is_motorway
 from .graph import Graph
 from .network import Mode, RoadNetwork
 from .noding import project, split
@@ -22,8 +22,7 @@ _JUNCTIONS_PER_ZONE = 3
 
 
 def _by_line(roads: RoadNetwork, meaning: Callable[[str], object]) -> Floats:
-    known = {name: meaning(name) for name in set(roads.road_class)}
-    return np.array([known[name] for name in roads.road_class])
+    return np.array(by_text(roads.road_class, meaning))
 
 
 def _strong_parts(tail: Ints, head: Ints, size: int) -> Ints:
@@ -93,7 +92,7 @@ class Links:
         stretch, last = np.cumsum(first) - 1, np.roll(first, -1)
         nodes, ends = np.unique(np.concatenate([tail[first], head[last], door]), return_inverse=True)
         one, other, door = np.split(ends, [first.sum(), 2 * first.sum()])
-        self.xy, self.legs = xy[nodes], degree[nodes]
+        self.xy = xy[nodes]
         vertices = np.insert(tail, np.flatnonzero(last) + 1, head[last])
         self.shapes = Lines(xy[vertices], starts_of(np.bincount(stretch) + 1), np.arange(len(one)), len(one))
         self.line_of_stretch = edges.line[parent][first]

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints
 from ..assumptions import Assumptions
-from ..data import Demand, Stations, names_of
+from ..data import NO_STATIONS, Demand, Stations, names_of
 from ..errors import InfeasibleError, InputError
 from ..geometry import Polygons, extent_of
 from ..progress import Progress
@@ -55,6 +55,11 @@ class Brief:
     def wants_exact_count(self) -> bool:
         return np.isfinite(self.count) and np.isinf(self.budget) and self.objective != Objective.FEWEST_SITES
 
+    def warn_of_stranded(self, candidates: Stations | None, progress: Progress) -> None:
+        self.travel.warn_of_stranded(self.demand, "demand rows", progress)
+        sites = self.existing.join(NO_STATIONS if candidates is None else candidates)
+        self.travel.warn_of_stranded(sites, "sites", progress)
+
     def in_area(self, xy: Floats) -> Bools:
         return np.ones(len(xy), dtype=bool) if self._inside is None else self._inside(xy)
 
@@ -67,7 +72,7 @@ class Brief:
             return np.ones(len(xy), dtype=bool)
         return cKDTree(self.existing.xy).query(xy)[0] >= self.min_spacing_m - 1e-6
 
-    @property
+    @cached_property
     def extent(self) -> Floats:
         return self.demand.extent if self.area is None else extent_of(self.area.xy)
 
@@ -80,6 +85,11 @@ class Brief:
         if not self.min_spacing_m:
             return None
         return neighbours_within(sites.xy, self.min_spacing_m, "Lower MIN_SPACING, or use fewer candidates.")
+
+
+def check_destinations(candidates: Stations | None, travel: Travel) -> None:
+    if candidates is None and not travel.by_position:
+        raise InputError("A cost matrix lists its own destinations. Give them as CANDIDATES.")
 
 
 def usable_candidates(brief: Brief, candidates: Stations, progress: Progress) -> Ints:

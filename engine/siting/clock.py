@@ -24,5 +24,11 @@ class Clock:
         self.ran_out |= past
         return past
 
+    def warn_if_ran_out(self) -> None:
+        if self.ran_out:
+            self._progress.warn(
+                "The search was cut short to keep to TIME_LIMIT. Raise it for a result that repeats exactly."
+            )
+
     def check(self) -> None:
         self._progress.check()

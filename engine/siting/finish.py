@@ -48,8 +48,6 @@ def finish(case: Case, choice: Choice, rows: Ints | None, needed: Floats, clock:
     warn_of_shortfalls(sized, progress)
     if not len(chosen):
         progress.warn("No new station would improve the objective, so the plan has none.")
-    if plan.timed_out:
-        progress.warn("The search was cut short to keep to TIME_LIMIT. Raise it for a result that repeats exactly.")
     progress.step(1)
     return plan
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -91,7 +89,7 @@ def _ranked(standings: Floats) -> Ints:
 
 
 def _in_zones(case: Case, whole: Problem, inside: Floats) -> Problem:
-    doubled = pose(replace(case.market, favour=1 + inside), case.sites, case.reach, case.is_priced).problem
+    doubled = pose(case.market.favouring(1 + inside), case.sites, case.reach, case.is_priced).problem
     kept = np.append(doubled.weight > whole.weight, False)[whole.row]
     load = None if whole.load is None else whole.load * kept
     return whole.with_limits(gain=whole.gain * kept, load=load, tariff=None, conflicts=None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -57,6 +57,12 @@ class Market:
     @property
     def weight(self) -> Floats:
         return self.points.kwh_day if self.favour is None else self.points.kwh_day * self.favour
+
+    def favouring(self, favour: Floats | None) -> Market:
+        """The same market with other weights, without finding the nearest stations again."""
+        favoured = replace(self, favour=favour)
+        vars(favoured)["nearest"] = self.nearest
+        return favoured
 
     @property
     def limit(self) -> float:

@@ -19,7 +19,7 @@ from ..space.reach import STRAIGHT_LINE, StraightLine
 from ..space.sampling import sample_demand
 from ..travel import Travel
 from .anywhere import lattice, refined, rows_of
-from .brief import Brief, usable_candidates
+from .brief import Brief, check_destinations, usable_candidates
 from .case import Case, Setting
 from .choose import bound_given_sites, choose_sites
 from .clock import Clock
@@ -96,14 +96,13 @@ def optimize_sites(
         travel,
     )
     clock = Clock(time_limit_s, progress)
-    travel.warn_of_stranded(demand, "demand rows", progress)
-    travel.warn_of_stranded(brief.existing.join(NO_STATIONS if candidates is None else candidates), "sites", progress)
+    brief.warn_of_stranded(candidates, progress)
     samples = sample_demand(demand, travel, assumptions, progress)
     market = Market(objective, samples.points, brief.existing, travel, assumptions, progress.quiet())
     setting = Setting(brief, samples, market, LoadModel(demand, assumptions))
 
     def solve(favour: Floats | None, part: Progress) -> Plan:
-        favoured = replace(setting, market=replace(market, favour=favour))
+        favoured = replace(setting, market=market.favouring(favour))
         return _solve(favoured, candidates, flock, clock, np.random.default_rng(seed), part)
 
     flock = (sparrows, iterations) if solver == Solver.SPARROW_SEARCH else None
@@ -113,6 +112,7 @@ def optimize_sites(
         raise InputError("Sparrow search takes no priority zones. Set SOLVER to 0.")
     else:
         plan = plan_with_priority(solve, setting, candidates, priority, clock, progress)
+    clock.warn_if_ran_out()
     if plan.gap > _LOOSE_GAP:
         progress.warn(
             f"The bound is loose here: the plan is within {plan.gap:.1%} of the best, and may be much nearer."
@@ -159,8 +159,7 @@ def _check_choices(
         raise InputError("Sparrow search solves the regional, individual and coverage objectives. Set SOLVER to 0.")
     if sizing not in (Sizing.WAIT_TARGET, Sizing.ENERGY_CAPACITY):
         raise InputError("Siting prices stations by a wait target or by energy capacity. Choose one of those.")
-    if candidates is None and not travel.by_position:
-        raise InputError("A cost matrix lists its own destinations. Give them as CANDIDATES.")
+    check_destinations(candidates, travel)
 
 
 def _by_sparrows(

@@ -9,14 +9,14 @@ from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, sums_by
-from ..data import NO_STATIONS, Demand, Stations, names_of
-from ..errors import InfeasibleError, InputError
+from ..data import Demand, Stations, names_of
+from ..errors import InfeasibleError
 from ..progress import Progress
 from ..space.grouping import places_of
 from ..space.merging import centres_of, merge_points
 from ..space.reach import nearest_sites
 from ..space.sampling import Samples, sample_demand
-from .brief import Brief, usable_candidates
+from .brief import Brief, check_destinations, usable_candidates
 
 _FEWEST_PLACES = 1500
 _ENOUGH_PLACES = 4000
@@ -114,10 +114,8 @@ def sites_and_places(
 ) -> tuple[Stations, Ints | None, Places]:
     """The new sites to weigh, their rows among any candidates, and the demand within `limit` of a site."""
     travel, existing = brief.travel, brief.existing
-    if candidates is None and not travel.by_position:
-        raise InputError("A cost matrix lists its own destinations. Give them as CANDIDATES.")
-    travel.warn_of_stranded(brief.demand, "demand rows", progress)
-    travel.warn_of_stranded(existing.join(NO_STATIONS if candidates is None else candidates), "sites", progress)
+    check_destinations(candidates, travel)
+    brief.warn_of_stranded(candidates, progress)
     samples, rows = sample_demand(brief.demand, travel, brief.assumptions, progress), None
     if candidates is None:
         sites = Stations(

@@ -74,9 +74,10 @@ class _Trials:
         site, costs = nearest_sites(market.points, plan.stations, market.travel, market.limit, progress.quiet())
         value, before = plan.objective_value, market.nearest[1]
         if market.objective in SERVING:
-            value -= float((favour - 1) @ market.counted(costs))
+            counted = market.counted(costs)
+            value -= float((favour - 1) @ counted)
             taken = np.append(ratio(plan.sized.kwh_day, plan.sized.drawn_kwh), 0)[site]
-            added = np.where(costs < before, market.counted(costs) * taken - market.held, 0)
+            added = np.where(costs < before, counted * taken - market.held, 0)
         else:
             added = market.points.kwh_day * (costs < before)
             value = self._plain_value(plan, costs, favour)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Floats, Ints, given_or, ratio
+from ..arrays import Bools, Floats, Ints, given_or, ratio
 from ..assumptions import Assumptions
 from ..data import Demand
 
@@ -43,6 +43,13 @@ class Loads:
 
     def take(self, rows: Ints) -> Loads:
         return Loads(self.kwh[rows], self.sessions[rows], self.plugged[rows], self.arriving[rows])
+
+
+def are_whole(demand: Demand, rows: Ints, sessions: Floats) -> Bools:
+    """Whether these sessions of these rows are whole ones with an hour and a stay, which come every day as given."""
+    return (
+        ~np.isnan(demand.hour + demand.stay_h)[rows] & (sessions > 0.5) & (np.abs(sessions - sessions.round()) < 1e-9)
+    )
 
 
 def lingering(arriving: Floats, mean_h: Floats) -> Floats:

@@ -6,19 +6,18 @@ import numpy as np
 
 from ..arrays import Floats, ratio
 from ..assumptions import Assumptions
+from ..assumptions.charging import CONNECTING_H
 from ..limits import MAX_CELLS, refuse_above
 from ..progress import Progress
 from .costs import DAYS, Prices, rated_kw
 from .loads import Loads, lingering
 from .queues import mean_wait_h, queue_length
 
-_CONNECTING_H = 0.1
-
 
 def _session_rates(loads: Loads, assumptions: Assumptions) -> Floats:
     """The sessions an hour that one port of each power can finish at each station."""
     session_kwh = ratio(loads.kwh.sum(axis=1), loads.sessions.sum(axis=1))
-    return 1 / (session_kwh[:, None] / [assumptions.slow_kw, assumptions.fast_kw] + _CONNECTING_H)
+    return 1 / (session_kwh[:, None] / [assumptions.slow_kw, assumptions.fast_kw] + CONNECTING_H)
 
 
 def _queue(loads: Loads, rates: Floats, ports: Floats) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..assumptions import DEFAULTS, Assumptions
-from ..data import Demand, Stations, names_of
+from ..data import Demand, Stations, lacks_ports, names_of
 from ..errors import InputError
 from ..progress import Progress
 from ..space.reach import STRAIGHT_LINE
@@ -53,7 +53,7 @@ def size_stations(
     model, shares = LoadModel(demand, assumptions), shares * (1 + demand_growth)
     loads, most = model.at_stations(shares), np.full(len(stations), float(assumptions.max_ports))
     if keep_planned_limit and assumptions.max_ports:
-        most = np.fmax(most, np.nan_to_num(stations.slow_ports) + np.nan_to_num(stations.fast_ports))
+        most = np.fmax(most, stations.ports.sum(axis=1))
     growing = stations.new | (grow_existing & ~stations.competitor)
     limits = PortLimits.of(stations, assumptions, np.where(growing, port_limits(stations, most), 0), by_power=True)
     rule, prices = PortRule(Sizing(method), assumptions), Prices.of(stations, assumptions)
@@ -71,7 +71,7 @@ def size_stations(
             )
         sized = replace(safe, protection=safe.station_costs - sized.station_costs, worst_wait_min=strained.wait_min)
     warn_of_shortfalls(sized, progress)
-    unknown = ~stations.new & np.isnan(stations.slow_ports) & np.isnan(stations.fast_ports)
+    unknown = ~stations.new & lacks_ports(stations)
     if unknown.any():
         outcome = "They are sized as if they had none" if grow_existing else "Their waits are left empty"
         progress.warn(f"{unknown.sum():,} existing stations have no slow_ports or fast_ports. {outcome}.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Bools, Floats, ratio
-from ..data import Stations, names_of
+from ..data import Stations, lacks_ports, names_of
 from ..errors import InfeasibleError
 from ..progress import Progress
 from .costs import Prices
@@ -76,7 +76,7 @@ def size_loads(
 
 def with_ports(stations: Stations, loads: Loads, rule: PortRule, limits: PortLimits, ports: Floats) -> SizedStations:
     """How stations fare with these ports."""
-    known = (limits.most > 0) | ~(np.isnan(stations.slow_ports) & np.isnan(stations.fast_ports))
+    known = (limits.most > 0) | ~lacks_ports(stations)
     queues = ports
     if rule.method == Sizing.BEST_MIX:
         loads, queues = pooled(loads, ports, rule.assumptions)

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...assumptions import Assumptions
+from ...assumptions.charging import CONNECTING_H
 from .routes import Chooser, Routes
 
 HOME, WORK, SHOP = range(3)
 # The stops after leaving home. -1 follows the end of a short chain.
 CHAINS = np.array([[WORK, HOME, -1], [SHOP, HOME, -1], [WORK, SHOP, HOME], [SHOP, WORK, HOME]])
-_CONNECTING_H = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ def _park(
     lacking, kwh = fleet.wanted(who, next_kwh, given.reserve)
     fast = (stay_h * given.slow_kw < lacking) | (stay_h * 60 < given.least_stay_min)
     kwh = np.where(fast, kwh, np.minimum(kwh, stay_h * given.slow_kw)) * (lacking > 0)
-    held_h = np.where(fast, kwh / given.fast_kw + _CONNECTING_H, stay_h)
+    held_h = np.where(fast, kwh / given.fast_kw + CONNECTING_H, stay_h)
     fleet.take(who, zone, arrived, fast, kwh, held_h)
     return np.maximum(held_h - stay_h, 0) * (kwh > 0)
 
@@ -151,7 +151,7 @@ def taxi_day(world: World, rng: np.random.Generator) -> Fleet:
         hours, kwh = world.routes.drive(clock[who], zone[who], bound_for, given.fastest_share, rng)
         lacking, taken = fleet.wanted(who, kwh, 0)
         taken *= (fleet.charge[who] < given.taxi_trigger) | (lacking > 0)
-        held_h = (taken / given.fast_kw + _CONNECTING_H) * (taken > 0)
+        held_h = (taken / given.fast_kw + CONNECTING_H) * (taken > 0)
         fleet.take(who, zone[who], clock[who], np.ones(len(who), dtype=bool), taken, held_h)
         fleet.drive(who, kwh)
         clock[who] += held_h + hours + rng.exponential(given.taxi_idle_min / 60, len(who))

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints, sums_by
 from ...progress import Progress
 from ..clock import Clock
+from ..problem import BUDGET_ROUNDING
 from .layout import Market
 from .needs import Filling
 
@@ -80,7 +81,7 @@ def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
             sites, pairs = every, everything
         filling = Filling(needs, *pairs, len(sites), needs.worth - tolls, market.most)
         values = mix_values(filling.gains, market.mixes)
-        value, price, blend = best_within(values, costs[sites], market.budget * (1 + 1e-12))
+        value, price, blend = best_within(values, costs[sites], market.budget * BUDGET_ROUNDING)
         memory, usage = max(4 / (step + 5), 0.015), np.zeros(len(tolls))
         ports, chosen = ports * (1 - memory), chosen * (1 - memory)
         for share, mix in blend:

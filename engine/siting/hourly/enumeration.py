@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..clock import Clock
+from ..problem import BUDGET_ROUNDING
 from .bound import best_within, mix_values
 from .layout import Layout
 from .needs import Filling
@@ -21,7 +22,11 @@ def make_best(layout: Layout, bound: float, clock: Clock) -> bool:
     if len(sites) > _FEW_SITES:
         return False
     alone = mix_values(Filling(needs, *needs.pairs(sites), len(sites), needs.worth, market.most).gains, market.mixes)
-    costs, budget, last_work = market.costs(sites, market.mixes), market.budget * (1 + 1e-12), layout.work + _MOST_WORK
+    costs, budget, last_work = (
+        market.costs(sites, market.mixes),
+        market.budget * BUDGET_ROUNDING,
+        layout.work + _MOST_WORK,
+    )
     best, best_value, nodes = layout.ports.copy(), layout.value, 0
     start = best.copy()
     start[sites] = 0

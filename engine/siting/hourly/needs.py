@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints, members, ratio, spans, sums_by
 from ...data import Demand
 from ...limits import MAX_PAIRS, refuse_above
-from ...sizing.loads import LoadModel
+from ...sizing.loads import LoadModel, are_whole
 from ...space.reach import Reach
 from ..places import Places
 
@@ -37,7 +37,7 @@ def visits_of(demand: Demand, model: LoadModel, places: Places) -> Visits:
     refuse_above(24 * len(entry), 2 * MAX_PAIRS, "hours of demand", "Use fewer demand rows.")
     row, share = table.col[entry], table.data[entry]
     sessions, hour, stay_h = model.sessions[row, kind] * share, demand.hour[row], demand.stay_h[row]
-    is_whole = ~np.isnan(hour + stay_h) & (sessions > 0.5) & (np.abs(sessions - np.round(sessions)) < 1e-9)
+    is_whole = are_whole(demand, row, sessions)
     touched = (
         np.ceil(np.nan_to_num(hour % 1 + stay_h) - 1e-9)[:, None]
         - (np.arange(24) - np.floor(np.nan_to_num(hour))[:, None]) % 24

@@ -22,6 +22,7 @@ from ..clock import Clock
 from ..objectives import Objective
 from ..places import sites_and_places
 from ..plan import by_yield, gap_between
+from ..problem import BUDGET_ROUNDING
 from .bound import find_guide
 from .enumeration import make_best
 from .layout import Market
@@ -85,7 +86,7 @@ def _check_budget(market: Market) -> None:
     what = "the required sites cost"
     if not needed and free.any() and not ((costs > 0) & (costs <= market.budget)).any():
         needed, what = costs[free, 1:].min(), "the cheapest station costs"
-    if needed > market.budget * (1 + 1e-12):
+    if needed > market.budget * BUDGET_ROUNDING:
         raise InfeasibleError(
             f"The budget of {market.budget:,.0f} is below the {needed:,.0f} that {what}. Raise BUDGET to that."
         )
@@ -176,8 +177,7 @@ def optimize_hourly_coverage(
         raise ChargePlannerError(
             "The plan failed its final check and was not written. Please report it, and try another SEED meanwhile."
         )
-    if clock.ran_out:
-        progress.warn("The search was cut short to keep to TIME_LIMIT. Raise it for a result that repeats exactly.")
+    clock.warn_if_ran_out()
     return HourlyPlan(
         stations,
         np.where(

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ...arrays import Ints
 from ...progress import Progress
 from ..clock import Clock
+from ..problem import BUDGET_ROUNDING
 from .bound import Guide, mix_values
 from .layout import Change, Layout, Market
 from .needs import Filling
@@ -35,7 +36,8 @@ class Search:
         self.layout.become(self._least)
         self.best, self.best_value = self.layout.ports.copy(), self.layout.value
         self._overlap = (market.overlap[0] + market.overlap[1]).tocsr()
-        self._budget = market.budget * (1 + 1e-12)
+        self._alone = self._overlap.diagonal()
+        self._budget = market.budget * BUDGET_ROUNDING
         self._most_work, self._turn = _WORK * max(guide.chosen.sum() / _USUAL_STATIONS, 1), 0
 
     def _report(self) -> None:
@@ -50,7 +52,7 @@ class Search:
     def _moves(self, site: int) -> Iterator[Change]:
         """The station as it is, on closed sites that reach much the same demand and that the bound favours."""
         row, mix = self._overlap[site], self.layout.mix(site)
-        odds = row.data**2 / self._overlap.diagonal()[row.indices] * (self._guide.chosen[row.indices] + 0.02)
+        odds = row.data**2 / self._alone[row.indices] * (self._guide.chosen[row.indices] + 0.02)
         odds *= ~self.layout.ports[row.indices].any(axis=1) * self._rng.lognormal(0, 0.7, len(odds))
         for other in row.indices[np.argsort(-odds)[: min(_MOVES_PER_SITE, (odds > 0).sum())]].tolist():
             if np.isfinite(self._market.cost(site, (0, 0)) + self._market.cost(other, mix)):
@@ -191,7 +193,7 @@ class Search:
         A site that is taken uses up the shares of those that reach the same demand.
         """
         guide, ports = self._guide, self._least.copy()
-        left, own = guide.chosen * self._rng.lognormal(0, noise, len(ports)), self._overlap.diagonal()
+        left, own = guide.chosen * self._rng.lognormal(0, noise, len(ports)), self._alone
         while left.max() > 0.25:
             site = left.argmax()
             near = np.abs(self._market.mixes - guide.ports[site] / guide.chosen[site]).sum(axis=1)

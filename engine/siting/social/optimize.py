@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...assumptions import Assumptions
-from ...data import NO_STATIONS, Demand, Stations
+from ...data import NO_STATIONS, Demand, Stations, lacks_ports
 from ...errors import InfeasibleError, InputError
 from ...geometry import Polygons
 from ...power.grid import Grid
@@ -136,8 +136,7 @@ def optimize_social_cost(
 
 
 def _model(brief: Brief, candidates: Stations | None, supply: Supply, progress: Progress) -> tuple[Model, Ints | None]:
-    existing = brief.existing
-    if unknown := (np.isnan(existing.slow_ports) & np.isnan(existing.fast_ports)).sum():
+    if unknown := lacks_ports(brief.existing).sum():
         progress.warn(
             f"{unknown:,} existing stations have no slow_ports or fast_ports, and are sized as if they had none."
         )
