@@ -30,7 +30,8 @@ class OptimizeSites(Algorithm):
 
     To favour some zones, give them as priority zones. The log then says what that costs.
 
-    The bound is a value that no plan can beat, and the gap is how far this plan can be from it.
+    The bound is a value that no plan over the same sites can beat. The added gap is how far this plan can be from it,
+    as a share of what could be added to the existing stations. The gap is the same distance as a share of the whole.
     """
 
     ID, TITLE, GROUP = "optimizesites", "Optimize Sites", "Sites"
@@ -44,6 +45,7 @@ class OptimizeSites(Algorithm):
         ("NEW_STATIONS", "New stations"),
         ("PRIORITY_GAIN", "Share of the added service that goes to the priority zones"),
         ("PRIORITY_COST", "What the priority takes from the objective"),
+        ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
     )
 
     def declare(self) -> Iterator[Any]:
@@ -80,5 +82,5 @@ class OptimizeSites(Algorithm):
         fairness = (None, None) if plan.priority is None else (plan.priority.share, plan.priority.loss)
         new_count = plan.stations.new.sum()
         return self.numbered(
-            plan.objective_value, plan.bound, plan.gap, plan.cost, plan.served_kwh, new_count, *fairness
+            plan.objective_value, plan.bound, plan.gap, plan.cost, plan.served_kwh, new_count, *fairness, plan.added_gap
         )

@@ -47,6 +47,7 @@ class PlanNetwork(Algorithm):
         ("KWH_DAY", "Total demand (kWh a day)"),
         ("GAP", "Gap to the bound (0 to 1)"),
         ("NEW_STATIONS", "New stations"),
+        ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
     )
 
     def declare(self) -> Iterator[Any]:
@@ -139,4 +140,5 @@ class PlanNetwork(Algorithm):
             "KWH_DAY": estimate.kwh_day,
             "GAP": plan.gap,
             "NEW_STATIONS": plan.stations.new.sum(),
+            "ADDED_GAP": plan.added_gap,
         }

@@ -11,7 +11,7 @@ from .page import Footing, Page
 
 if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
-    from ..siting.plan import Plan, PriorityCost
+    from ..siting.plan import AnyPlan, Plan, PriorityCost
     from ..siting.social.optimize import SocialPlan
 
 
@@ -30,15 +30,35 @@ def ports_phrase(stations: Stations) -> str:
     return f"{stations.new.sum():,} new stations with {slow:,.0f} slow and {fast:,.0f} fast ports"
 
 
-def nearness(gap: float) -> str:
-    how = f"is within {np.ceil(gap * 1e4) / 1e4:.2%} of the best" if gap else "is the best"
-    return f"The plan {how} that the sites weighed allow."
+def sites_phrase(plan: AnyPlan, count: int) -> str:
+    """The `count` sites over which a plan's bound holds."""
+    if not count:
+        return "the sites weighed"
+    if (plan.candidate >= 0).any():
+        return f"the {count:,} usable candidates" if count > 1 else "the one usable candidate"
+    return f"the {count:,} places weighed" if count > 1 else "the one place weighed"
+
+
+def _rounded_up(gap: float) -> str:
+    return f"{np.ceil(gap * 1e4) / 1e4:.2%}"
+
+
+def nearness(gap: float, added_gap: float = np.nan, sites: str = "the sites weighed") -> str:
+    """How near a plan is to the best, with the added gap first where it is known and differs."""
+    if not gap:
+        return f"The plan is the best possible with {sites}."
+    if np.isnan(added_gap) or _rounded_up(added_gap) == _rounded_up(gap):
+        return f"The plan is within {_rounded_up(gap)} of the best possible with {sites}."
+    return (
+        f"What the plan adds to the existing stations is within {_rounded_up(added_gap)} of the best possible with "
+        f"{sites}. For the whole network, the gap is {_rounded_up(gap)}."
+    )
 
 
 def social_sentence(plan: SocialPlan) -> str:
     return (
         f"Build {ports_phrase(plan.stations)}; the capital needed is {plan.cost:,.0f}. Operator and drivers together "
-        f"pay {plan.total_cost:,.0f} a year. {nearness(plan.gap)}"
+        f"pay {plan.total_cost:,.0f} a year. {nearness(plan.gap, plan.added_gap)}"
     )
 
 
@@ -46,7 +66,7 @@ def plan_sentence(plan: Plan) -> str:
     new_kwh = plan.sized.kwh_day[plan.stations.new].sum()
     return (
         f"Build {ports_phrase(plan.stations)}, for {plan.cost:,.0f}. They serve {new_kwh:,.0f} kWh a day. "
-        f"{nearness(plan.gap)}"
+        f"{nearness(plan.gap, plan.added_gap, sites_phrase(plan, plan.sites_weighed))}"
     )
 
 

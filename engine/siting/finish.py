@@ -44,12 +44,27 @@ def finish(case: Case, choice: Choice, rows: Ints | None, needed: Floats, clock:
         clock.ran_out,
         *who_is_served(case, sized, shares, costs, needed),
         won,
+        baseline=_baseline(case, choice.posed.offset, progress),
+        sites_weighed=len(case.sites),
     )
     warn_of_shortfalls(sized, progress)
     if not len(chosen):
         progress.warn("No new station would improve the objective, so the plan has none.")
     progress.step(1)
     return plan
+
+
+def _baseline(case: Case, offset: float, progress: Progress) -> float:
+    """The objective's value with the existing stations alone."""
+    brief, standing = case.brief, case.market.nearest[1]
+    if not len(brief.existing) or brief.objective == Objective.FEWEST_SITES:
+        return np.nan
+    if brief.objective == Objective.LEAST_WORST_DISTANCE:
+        return float(standing[np.isfinite(standing) | (np.diff(case.reach.starts) > 0)].max())
+    if brief.objective not in SERVING:
+        return offset
+    sized = case.size(np.empty(0, dtype=int))[0]
+    return _value(case, sized, standing, progress) + offset - float(case.market.held.sum())
 
 
 def _is_approximate(case: Case, sized: SizedStations) -> bool:

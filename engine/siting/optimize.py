@@ -113,9 +113,10 @@ def optimize_sites(
     else:
         plan = plan_with_priority(solve, setting, candidates, priority, clock, progress)
     clock.warn_if_ran_out()
-    if plan.gap > _LOOSE_GAP:
+    if plan.added_gap > _LOOSE_GAP:
         progress.warn(
-            f"The bound is loose here: the plan is within {plan.gap:.1%} of the best, and may be much nearer."
+            f"The bound is loose here: what the plan adds is within {plan.added_gap:.1%} of the best over the "
+            f"{plan.sites_weighed:,} sites weighed, and may be much nearer."
         )
     return plan
 

@@ -67,6 +67,11 @@ class AnyPlan:
         raise NotImplementedError
 
     @property
+    def added_gap(self) -> float:
+        """The gap in what the plan adds to the existing stations. Where they give nothing, it is the gap itself."""
+        return self.gap
+
+    @property
     def stations(self) -> Stations:
         return self.sized.stations
 
@@ -81,7 +86,10 @@ class AnyPlan:
 
 @dataclass(frozen=True, eq=False)
 class Plan(AnyPlan):
-    """No plan over the same sites can do better than `bound`."""
+    """No plan over the same sites, `sites_weighed` in number, can do better than `bound`.
+
+    `baseline` is the objective's value with the existing stations alone, and NaN where they give it none.
+    """
 
     objective_value: float
     bound: float
@@ -90,10 +98,16 @@ class Plan(AnyPlan):
     unserved: Unserved
     won_kwh: Floats | None
     priority: PriorityCost | None = None
+    baseline: float = np.nan
+    sites_weighed: int = 0
 
     @property
     def gap(self) -> float:
         return gap_between(self.objective_value, self.bound)
+
+    @property
+    def added_gap(self) -> float:
+        return added_gap_between(self.objective_value, self.bound, self.baseline)
 
 
 def by_yield(new: Bools, kwh_day: Floats, costs: Floats) -> Ints:
@@ -109,6 +123,15 @@ def gap_between(value: float, bound: float) -> float:
     larger = max(abs(bound), abs(value))
     gap = abs(bound - value) / larger if larger else 0.0
     return gap if gap > 1e-9 else 0.0
+
+
+def added_gap_between(value: float, bound: float, baseline: float) -> float:
+    """The share of the best possible gain over `baseline` that the plan may miss, whether it maximises or minimises.
+
+    `baseline` is the value with the existing stations alone. If it is not finite, this is the plain gap.
+    """
+    gap = gap_between(value, bound)
+    return min(gap_between(value - baseline, bound - baseline), 1.0) if gap and np.isfinite(baseline) else gap
 
 
 def beyond_reach(case: Case, progress: Progress) -> Floats:

@@ -156,7 +156,9 @@ def plan_with_priority(
                 exchanged = [trials.measured(found, 1, warnings, progress)]
         best = _best_with_share(made + exchanged, share)
         bound = max(_bound(plain, made, share, inside, setting), best.value)
-        plan = replace(best.plan, objective_value=best.value, bound=bound, timed_out=clock.ran_out)
+        plan = replace(
+            best.plan, objective_value=best.value, bound=bound, baseline=plain.plan.baseline, timed_out=clock.ran_out
+        )
     for warning in best.warnings:
         progress.warn(warning)
     loss = (best.value - plain.value) * (1 if market.objective in MINIMISED else -1)
