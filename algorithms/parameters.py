@@ -30,9 +30,10 @@ RASTER = QgsProcessing.SourceType.TypeRaster
 FLEET = ("km_per_day", "kwh_per_km", "public_share", "public_share_street", "public_share_driveway", "evs_per_resident")
 PRICES = ("station_cost", "slow_port_cost", "fast_port_cost")
 CAPITAL = ("square_cost", "transformer_kw", "transformer_costs", "space_m2", "shed_cost", "civil_cost", "cable_cost")
-YEARLY = ("discount_rate", "lifetime_years", "upkeep_share", "land_rent", "operator_weight", "driver_weight")
-INCOME = ("slow_tariff", "fast_tariff", "energy_price", "demand_charge", "yearly_growth", *YEARLY[:4])
-LOSSES = ("line_loss", "charger_loss", "transformer_loss")
+UPKEEP = ("upkeep_share", "upkeep_basis", "upkeep_per_kwh", "working_hours", "land_rent")
+YEARLY = ("discount_rate", "lifetime_years", *UPKEEP, "operator_weight", "driver_weight")
+INCOME = ("slow_tariff", "fast_tariff", "energy_price", "demand_charge", "yearly_growth", *YEARLY[:-2])
+LOSSES = ("line_loss", "charger_loss", "transformer_loss", "loss_basis")
 REPLAY = ("walk_m", "patience_min", "overlap_m", "unknown_ports")
 GRAVITY = ("trips_per_person", "origin_power", "destination_power", "deterrence")
 PORTS = (
@@ -146,7 +147,9 @@ def assumed(*names: str) -> Iterator[Any]:
     for name in names:
         about = DECLARED[name]
         words = about.parameter, about.title, f"{about.meaning} Source: {about.source}."
-        if isinstance(about.default, tuple):
+        if about.options:
+            yield choice(*words, about.options, about.default)
+        elif isinstance(about.default, tuple):
             yield numbers(*words, about.default)
         elif isinstance(about.default, int):
             yield whole(*words, about.default, int(about.least))

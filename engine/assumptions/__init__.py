@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, fields
 
 from ..errors import InputError
@@ -11,21 +10,18 @@ from .declared import Declared
 from .driving import Driving
 from .grid import GridLimits
 from .money import Money
+from .variants import Variants
 
 
 @dataclass(frozen=True)
-class Assumptions(Driving, GridLimits, Money, Charging):
+class Assumptions(Variants, Driving, GridLimits, Money, Charging):
     """The numbers behind a plan. Give by keyword the ones that differ from the defaults."""
 
     def __post_init__(self) -> None:
         for name, about in DECLARED.items():
             value = getattr(self, name)
             for number in value if isinstance(about.default, tuple) else [value]:
-                if not (math.isfinite(number) and about.least <= number <= about.most):
-                    allowed = f"at least {about.least:g}"
-                    if about.most < math.inf:
-                        allowed += f" and at most {about.most:g}"
-                    raise InputError(f"{about.title} is {number:g}. Set {about.parameter} to {allowed}.")
+                about.check(number)
         if len(self.profile) != 24 or sum(self.profile) <= 0:
             raise InputError(
                 f"Arrivals by hour holds {len(self.profile)} numbers. Give PROFILE 24 weights, not all zero."
@@ -33,6 +29,14 @@ class Assumptions(Driving, GridLimits, Money, Charging):
         steps = self.transformer_kw, self.transformer_costs
         if len(steps[0]) != len(steps[1]) or any(list(values) != sorted(values) for values in steps):
             raise InputError("Give TRANSFORMER_KW and TRANSFORMER_COSTS the same number of values, both rising.")
+        lost_kw = [size * share for size, share in zip(self.transformer_kw, self.transformer_losses)]
+        if len(self.transformer_losses) not in (0, len(self.transformer_kw)) or lost_kw != sorted(lost_kw):
+            raise InputError(
+                "Give TRANSFORMER_LOSSES one share for each size in TRANSFORMER_KW. "
+                "No size may lose fewer kW than a smaller one."
+            )
+        if len(self.fast_by_hour) not in (0, 24):
+            raise InputError(f"FAST_BY_HOUR holds {len(self.fast_by_hour)} numbers. Give 24 shares, or leave it empty.")
         if 0 < self.max_ports < self.min_ports:
             raise InputError(
                 f"The fewest ports, {self.min_ports}, is above the most ports, {self.max_ports}. "

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..errors import InputError
+
 WANG = "Wang et al. (2025)"
 LIU = "Liu et al. (2024)"
 WANG_23 = "Wang et al. (2023)"
@@ -19,7 +21,7 @@ OURS = "A round planning figure of this project; replace it with a local one"
 
 @dataclass(frozen=True)
 class Declared:
-    """What is known about one assumption."""
+    """What is known about one assumption. One with `options` is a choice, whose value is an option's number."""
 
     parameter: str
     label: str
@@ -29,10 +31,20 @@ class Declared:
     source: str
     least: float = 0.0
     most: float = math.inf
+    options: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def check(self, number: float) -> None:
+        if self.options and number not in range(len(self.options)):
+            allowed = " or ".join(f"{place} ({option})" for place, option in enumerate(self.options))
+        elif not (math.isfinite(number) and self.least <= number <= self.most):
+            allowed = f"at least {self.least:g}" + f" and at most {self.most:g}" * (self.most < math.inf)
+        else:
+            return
+        raise InputError(f"{self.title} is {number:g}. Set {self.parameter} to {allowed}.")
 
 
 def declare(*facts: Any, **limits: Any) -> Any:

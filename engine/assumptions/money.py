@@ -46,17 +46,19 @@ class Money:
     cable_detour: float = declare(
         "CABLE_DETOUR", "Detour of a cable", "factor", 1.5, "Its length over the straight line.", WANG_23, least=1)
     upkeep_share: float = declare(
-        "UPKEEP_SHARE", "Upkeep", "0 to 1 a year", 0.05, "Operation and repair, as a share of capital.", OURS, most=1)
+        "UPKEEP_SHARE", "Upkeep", "0 to 1 a year", 0.05,
+        "Operation and repair, as a share of the capital or of its annualised cost.", OURS, most=1)
     energy_price: float = declare(
         "ENERGY_PRICE", "Price of electricity", "money a kWh", 0.13,
         "What the operator pays, and what losses and trips to a station cost.", f"{WANG_23}. In US dollars")
     line_loss: float = declare(
-        "LINE_LOSS", "Loss in lines", "0 to 1", 0.08, "As a share of the energy delivered.", WANG_23, most=1)
+        "LINE_LOSS", "Loss in lines", "0 to 1", 0.08, "As a share of the energy or of the capacity.", WANG_23, most=1)
     charger_loss: float = declare(
-        "CHARGER_LOSS", "Loss in chargers", "0 to 1", 0.1, "As a share of the energy delivered.", WANG_23, most=1)
+        "CHARGER_LOSS", "Loss in chargers", "0 to 1", 0.1,
+        "As a share of the energy or of the capacity.", WANG_23, most=1)
     transformer_loss: float = declare(
         "TRANSFORMER_LOSS", "Loss in transformers", "0 to 1", 0.0108,
-        "As a share of the energy delivered.", WANG_23, most=1)
+        "As a share of the energy or of the capacity.", WANG_23, most=1)
     trip_kmh: float = declare(
         "TRIP_SPEED", "Speed on the way to a station", "km/h", 40.0,
         "Turns distance into time, and time into distance.", LIU, least=0.1)
