@@ -72,7 +72,12 @@ class EstimateChainDemand(Algorithm):
             p.seed(),
             declare_scheduler(),
         )
-        yield p.sink("OUTPUT", "Demand", "A row for each zone, type of vehicle, kind and hour.", p.POINTS)
+        yield p.sink(
+            "OUTPUT",
+            "Demand",
+            "A row for each zone, type of vehicle, kind and hour, with the traffic's speed.",
+            p.POINTS,
+        )
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         roads = read_network(run, run.stage("Building the road network", 0, 0.1))
@@ -97,7 +102,9 @@ class EstimateChainDemand(Algorithm):
             )
         demand, total = found.demand, found.demand.kwh_day.sum()
         more = {"zone": np.array(zones.ids)[found.zone], "vehicle": np.where(found.is_taxi, "taxi", "car")}
-        write_timed_demand(outputs, demand, kwh_low=found.low_kwh, kwh_high=demand.high_kwh, **more)
+        write_timed_demand(
+            outputs, demand, kwh_low=found.low_kwh, kwh_high=demand.high_kwh, **more, speed_kmh=found.speed_kmh
+        )
         run.progress.info(
             f"The fleet uses {found.driven_kwh:,.0f} kWh a day. It wants {total:,.0f} kWh from public chargers in "
             f"{demand.sessions.sum():,.0f} sessions, and {demand.kwh_day @ found.is_taxi / total:.0%} of that is for "

@@ -62,14 +62,13 @@ class EstimateTrafficDemand(Algorithm):
                 "If given, replaces the share charged in public.",
                 most=1,
             ),
-            *p.assumed(
-                "public_share", "km_per_day", "kwh_per_km", "fast_share", "slow_session_kwh", "fast_session_kwh"
-            ),
+            *p.assumed("public_share", "km_per_day", "kwh_per_km", "fast_share", "fast_by_hour"),
+            *p.assumed("slow_session_kwh", "fast_session_kwh"),
             *p.assumed("battery_kwh", "start_charge", "charge_to", "weibull_a", "weibull_b", *p.GRAVITY),
             p.number("TARGET_GAP", "Gap to equilibrium (0 to 1)", "Smaller is more exact, and slower.", 0.001, 1e-8, 1),
         )
         yield p.sink("OUTPUT_FLOWS", "Traffic", "Flow and speed on each road between junctions.", p.LINES)
-        yield p.sink("OUTPUT", "Demand", "A row for each place, hour and kind.", p.POINTS)
+        yield p.sink("OUTPUT", "Demand", "A row for each place, hour and kind, with the traffic's speed.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         roads = read_network(run, run.stage("Building the road network", 0, 0.1))
@@ -87,7 +86,7 @@ class EstimateTrafficDemand(Algorithm):
             progress=run.stage("Finding the traffic", 0.1, 0.9),
         )
         flows, total = found.flows, found.demand.kwh_day.sum()
-        write_timed_demand(outputs, found.demand)
+        write_timed_demand(outputs, found.demand, speed_kmh=found.speed_kmh)
         ours = columns(
             veh_day=flows.daily,
             forward=flows.forward,

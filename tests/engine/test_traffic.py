@@ -104,6 +104,32 @@ def test_two_routes_take_equally_long_at_the_peak():
     assert flows.forward == approx(flows.daily) and flows.peak_load[0] == approx(flows.daily[0] / 3000)
 
 
+def test_each_row_has_the_congested_speed_of_its_hour():
+    # Three quarters of the day's vehicles pass in the hour from 7, and the rest in the hour from 17.
+    given = replace(GIVEN, periods=tuple(range(24)), mileage_curve=(3, 7.5, 0.05, 1, 17.5, 0.05))
+    roads = drawn([0, 0, 4000, 0], speed_kmh=60, capacity=1000)
+    found = estimate_traffic_demand(roads, flow=[4000], assumptions=given)
+    for hour, load in ((7.5, 1.5), (17.5, 0.5)):
+        assert np.unique(found.speed_kmh[found.demand.hour == hour].round(6)) == approx([60 / (1 + 0.15 * load**4)])
+
+
+def test_a_speed_is_distance_over_time_on_the_roads_nearby():
+    roads = drawn([0, 0, 900, 0], [0, 99, 900, 99], speed_kmh=np.array([20, 60]), capacity=1e9)
+    assert estimate_traffic_demand(roads, flow=[100, 300], progress=Log()).speed_kmh == approx(40)
+
+
+@pytest.mark.parametrize("method", [0, 1])
+def test_the_fast_share_can_follow_the_hour(method):
+    def by_hour(**changes):
+        given = replace(GIVEN, **changes)
+        demand = estimate_traffic_demand(drawn([0, 0, 4000, 0]), flow=[1000], method=method, assumptions=given).demand
+        return [np.bincount(demand.hour.astype(int), demand.kwh_day * part) for part in (1, demand.fast)]
+
+    shares = np.linspace(0, 1, 24)
+    total, fast = by_hour(fast_by_hour=tuple(shares))
+    assert total == approx(by_hour()[0]) and fast == approx(total * shares)
+
+
 def test_trips_with_no_route_are_reported():
     roads, log = drawn([0, 0, 3000, 0], [0, 5000, 3000, 5000]), Log()
     zones = Zones(np.array([[0, 0], [2000, 0], [0, 5000], [9e4, 0.0]]), ids=list("abcd"))
@@ -219,3 +245,5 @@ def test_taxis_keep_to_their_table(grid):
     table = OdTable(np.array([2, 6]), np.array([6, 2]), np.ones(2))
     found = estimate_chain_demand(grid, ZONES, car_count=0, taxi_count=40, days=3, taxi_table=table, progress=Log())
     assert set(found.zone) == {2, 6} and found.demand.fast.all()
+    by_day = (found.demand.hour > 6) & (found.demand.hour < 19)
+    assert found.speed_kmh[by_day].max() < found.speed_kmh[~by_day].min() <= found.speed_kmh.max() <= 50

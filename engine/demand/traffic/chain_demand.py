@@ -20,6 +20,7 @@ from .chain_days import World, car_day, taxi_day
 from .flows import Curve, Traffic, counted, from_zones
 from .inputs import OdTable, Periods, Zones, join_zones
 from .routes import Chooser, Routes, connected_zones
+from .speeds import speeds_around
 
 _DAYS_PER_JOB = 10
 _SHAPES = {
@@ -37,7 +38,8 @@ _SHAPES = {
 class ChainDemand:
     """One row for each zone, vehicle type, kind and hour.
 
-    Each zone's low and high day are shared out among its rows.
+    Each zone's low and high day are shared out among its rows. `speed_kmh` is the speed of the traffic around each
+    row, in its hour.
     """
 
     demand: Demand
@@ -45,6 +47,7 @@ class ChainDemand:
     is_taxi: Floats
     low_kwh: Floats
     driven_kwh: float
+    speed_kmh: Floats | None = None
 
 
 def _days(world: World, seed: int, days: range, progress: Progress) -> tuple[Floats, Floats, float]:
@@ -182,4 +185,5 @@ def estimate_chain_demand(
     ]
     timing = {"sessions": sessions[cell], "fast": fast, "hour": hour + 0.5, "stay_h": stays[cell] / sessions[cell]}
     demand = Demand(zones.xy[rows[zone]], kwh[cell], **timing, high_kwh=kwh[cell] * np.maximum(high, 1))
-    return ChainDemand(demand, rows[zone], is_taxi, kwh[cell] * np.minimum(low, 1), sum(driven) / days)
+    speed_kmh = speeds_around(traffic, zones.xy[rows])[zone, hour]
+    return ChainDemand(demand, rows[zone], is_taxi, kwh[cell] * np.minimum(low, 1), sum(driven) / days, speed_kmh)

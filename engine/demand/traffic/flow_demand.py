@@ -20,6 +20,7 @@ from ...space.merging import centres_of
 from ..inputs import Quantity
 from .flows import Curve, Traffic, by_stretch, counted, from_junctions, from_zones
 from .inputs import OdTable, Zones
+from .speeds import speeds_around
 
 
 class Charging(IntEnum):
@@ -44,7 +45,10 @@ class Flows:
 
 @dataclass(frozen=True, eq=False)
 class TrafficDemand:
-    """`gap` is the equilibrium's, and NaN for counts. `unrouted` counts the daily trips that have no route."""
+    """`gap` is the equilibrium's, and NaN for counts. `unrouted` counts the daily trips that have no route.
+
+    `speed_kmh` is the speed of the traffic around each row of demand, in its hour.
+    """
 
     demand: Demand
     flows: Flows
@@ -52,6 +56,7 @@ class TrafficDemand:
     driven_kwh: float
     gap: float
     unrouted: float
+    speed_kmh: Floats | None = None
 
 
 def willing_share(charge: Floats, assumptions: Assumptions) -> Floats:
@@ -165,15 +170,15 @@ def estimate_traffic_demand(
     xy, km = _vehicle_km_in_cells(traffic, cell_size_m)
     kwh, sessions = _per_vehicle(Charging(method), km.sum(axis=0) / km.sum(), charging_share, given, progress)
     evs = ratio(km, km.sum(axis=0)) * km.sum() / given.km_per_day * ev_share
-    split = np.array([1 - given.fast_share, given.fast_share])
+    fast_share = np.broadcast_to(given.fast_by_hour or given.fast_share, 24)
+    split = np.column_stack([1 - fast_share, fast_share])
     cell, hour, fast = np.nonzero((evs * kwh)[..., None] * split > 0)
-    energy, visits = (evs[cell, hour] * per_ev[hour] * split[fast] for per_ev in (kwh, sessions))
+    energy, visits = (evs[cell, hour] * per_ev[hour] * split[hour, fast] for per_ev in (kwh, sessions))
     visits = np.where(
         np.isnan(visits), energy / np.array([given.slow_session_kwh, given.fast_session_kwh])[fast], visits
     )
     demand = Demand(xy[cell], energy, sessions=visits, fast=fast, hour=hour + 0.5)
     demand.require_some()
     progress.step(1)
-    return TrafficDemand(
-        demand, _flows(traffic), km.sum(), km.sum() * ev_share * given.kwh_per_km, traffic.gap, traffic.unrouted
-    )
+    driven_kwh, speed_kmh = km.sum() * ev_share * given.kwh_per_km, speeds_around(traffic, xy)[cell, hour]
+    return TrafficDemand(demand, _flows(traffic), km.sum(), driven_kwh, traffic.gap, traffic.unrouted, speed_kmh)
