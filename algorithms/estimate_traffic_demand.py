@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from .. import engine
+from ..engine.arrays import Floats
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import write_timed_demand
@@ -65,12 +68,21 @@ class EstimateTrafficDemand(Algorithm):
             *p.assumed("public_share", "km_per_day", "kwh_per_km", "fast_share", "fast_by_hour"),
             *p.assumed("slow_session_kwh", "fast_session_kwh"),
             *p.assumed("battery_kwh", "start_charge", "charge_to", "weibull_a", "weibull_b", *p.GRAVITY),
+            p.field(
+                "IMPEDANCE_FIELDS",
+                "Impedance factor fields",
+                "What else slows a road, such as its signals or bus stops per km. Give each a weight.",
+                "ROADS",
+                several=True,
+            ),
+            *p.assumed("impedance_weights"),
             p.number("TARGET_GAP", "Gap to equilibrium (0 to 1)", "Smaller is more exact, and slower.", 0.001, 1e-8, 1),
         )
         yield p.sink("OUTPUT_FLOWS", "Traffic", "Flow and speed on each road between junctions.", p.LINES)
         yield p.sink("OUTPUT", "Demand", "A row for each place, hour and kind, with the traffic's speed.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        assumptions = run.assumptions()
         roads = read_network(run, run.stage("Building the road network", 0, 0.1))
         found = engine.estimate_traffic_demand(
             roads,
@@ -82,7 +94,8 @@ class EstimateTrafficDemand(Algorithm):
             gap=run.number("TARGET_GAP"),
             cell_size_m=run.number("CELL_SIZE"),
             count_reach_m=run.number("COUNT_REACH"),
-            assumptions=run.assumptions(),
+            impedance_factors=_impedance_factors(run),
+            assumptions=assumptions,
             progress=run.stage("Finding the traffic", 0.1, 0.9),
         )
         flows, total = found.flows, found.demand.kwh_day.sum()
@@ -102,6 +115,16 @@ class EstimateTrafficDemand(Algorithm):
             f"and want {total:,.0f} kWh from public chargers."
         )
         return self.numbered(total, found.driven_kwh, found.vehicle_km, found.gap, found.unrouted)
+
+
+def _impedance_factors(run: Run) -> Floats | None:
+    table, factors = run.table("ROADS"), []
+    for chosen in run.algorithm.parameterAsFields(run.parameters, "IMPEDANCE_FIELDS", run.context):
+        name = table.require(chosen, "IMPEDANCE_FIELDS")
+        factors.append(table.numbers(name, least=-np.inf))
+        if np.isnan(factors[-1]).any():
+            run.progress.warn(table.describe(name, np.isnan(factors[-1]), "is empty") + " It counts as 0 there.")
+    return np.column_stack(factors) if factors else None
 
 
 def _source(run: Run) -> dict[str, Any]:

@@ -45,4 +45,8 @@ class Variants:
     fast_by_hour: tuple[float, ...] = declare(
         "FAST_BY_HOUR", "Share charged fast, by hour", "24 shares from midnight", (),
         "Takes the place of the one share charged fast, in demand from traffic.", NONE, most=1)
+    impedance_weights: tuple[float, ...] = declare(
+        "IMPEDANCE_WEIGHTS", "Weights of the impedance factors", "minutes per km", (),
+        "One for each field: how much longer a km takes for each unit of it. Below 0, it speeds a road up.",
+        NONE, least=-1000, most=1000)
     # fmt: on

@@ -9,6 +9,7 @@ from pytest import approx
 
 from chargeplanner.engine import (
     Assumptions,
+    InputError,
     Lines,
     Mode,
     OdTable,
@@ -128,6 +129,32 @@ def test_the_fast_share_can_follow_the_hour(method):
     shares = np.linspace(0, 1, 24)
     total, fast = by_hour(fast_by_hour=tuple(shares))
     assert total == approx(by_hour()[0]) and fast == approx(total * shares)
+
+
+def test_impedance_factors_add_minutes_to_each_km_and_turn_traffic_away():
+    roads = drawn([0, 0, 6000, 0], [0, 0, 0, 500, 6000, 500, 6000, 0], speed_kmh=60, capacity=1000)
+    signals_and_lanes = {"impedance_factors": [[3, 2], [np.nan, 1]], "progress": Log()}
+    given = replace(GIVEN, impedance_weights=(0.2, -0.1), periods=(0,))
+    flows = estimate_traffic_demand(roads, flow=[48_000, 0], assumptions=given, **signals_and_lanes).flows
+    assert 60 / flows.peak_kmh == approx([1.15 + 0.6 - 0.2, 1 - 0.1])
+    zones = Zones(np.array([[0, 0], [6000, 0.0]]), homes=50)
+    assert estimate_traffic_demand(roads, zones=zones).flows.daily == approx([240, 0])
+    assert estimate_traffic_demand(roads, zones=zones, assumptions=given, **signals_and_lanes).flows.daily == approx(
+        [0, 240]
+    )
+    for weights, message in (((0.2,), "names 2 fields, and IMPEDANCE_WEIGHTS holds 1"), ((0, -0.6), "roads 1 would")):
+        with pytest.raises(InputError, match=message):
+            wrong = replace(GIVEN, impedance_weights=weights)
+            estimate_traffic_demand(roads, zones=zones, assumptions=wrong, **signals_and_lanes)
+
+
+def test_impedance_factors_reach_the_gravity_model():
+    # The west road takes 6 minutes, and the east one 6 + 6. With equal zones, trips go as 1/6, 1/12 and 1/18.
+    roads = drawn([0, 0, 6000, 0], [6000, 0, 12_000, 0], speed_kmh=60, capacity=1e9)
+    given = replace(GIVEN, impedance_weights=(1,), deterrence=1, trips_per_person=1)
+    zones = Zones(np.array([[0, 0], [6000, 0], [12_000, 0.0]]), homes=110)
+    found = estimate_traffic_demand(roads, zones=zones, impedance_factors=[0, 1], assumptions=given)
+    assert found.flows.daily == approx([180 + 60, 90 + 60])
 
 
 def test_trips_with_no_route_are_reported():

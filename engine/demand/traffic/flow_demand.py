@@ -19,6 +19,7 @@ from ...roads.network import RoadNetwork
 from ...space.merging import centres_of
 from ..inputs import Quantity
 from .flows import Curve, Traffic, by_stretch, counted, from_junctions, from_zones
+from .impedance import hindrance_of
 from .inputs import OdTable, Zones
 from .speeds import speeds_around
 
@@ -125,15 +126,20 @@ def _traffic(
     curve: Curve,
     given: Assumptions,
     progress: Progress,
+    hindrance: Floats | None,
 ) -> Traffic:
     links, edges = Links(roads, np.empty((0, 2)), np.empty(0), 0), roads.edges
     if counts is None:
-        return counted(links, np.asarray(flow, dtype=float)[links.line_of_stretch], curve, given)
+        return counted(links, np.asarray(flow, dtype=float)[links.line_of_stretch], curve, given, hindrance)
     on_piece = from_junctions(roads, counts.xy, np.nan_to_num(counts.values), reach_m, progress)
     # With no zones the stretches are made of the network's own pieces, in order.
     stretch = np.repeat(np.arange(len(links.shapes)), np.diff(links.shapes.starts) - 1)
     return counted(
-        links, sums_by(stretch, on_piece * edges.length_m, 1) / sums_by(stretch, edges.length_m, 1), curve, given
+        links,
+        sums_by(stretch, on_piece * edges.length_m, 1) / sums_by(stretch, edges.length_m, 1),
+        curve,
+        given,
+        hindrance,
     )
 
 
@@ -151,22 +157,25 @@ def estimate_traffic_demand(
     gap: float = 1e-3,
     cell_size_m: float = 500.0,
     count_reach_m: float = 1000.0,
+    impedance_factors: Floats | None = None,
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
 ) -> TrafficDemand:
     """Traffic comes from the daily `flow` on each line, from `counts` at points, or from `zones` and perhaps a `table`.
 
-    The roads must be built for driving time. Demand has a row for each cell, hour and kind.
+    The roads must be built for driving time. Demand has a row for each cell, hour and kind. `impedance_factors`
+    has a row for each line, and a column for each of the assumed `impedance_weights`.
     """
     progress, given = progress or Progress(), assumptions
     if sum(one is not None for one in (flow, counts, zones)) != 1:
         raise InputError("Give one source of traffic: a FLOW_FIELD of the roads, COUNTS at junctions, or ZONES.")
     if not 0 < ev_share <= 1:
         raise InputError(f"The EV share is {ev_share:g}. Set EV_SHARE above 0 and at most 1.")
+    hindrance = hindrance_of(impedance_factors, len(roads.lanes), given)
     if zones is None:
-        traffic = _traffic(roads, flow, counts, count_reach_m, curve, given, progress)
+        traffic = _traffic(roads, flow, counts, count_reach_m, curve, given, progress, hindrance)
     else:
-        traffic = from_zones(roads, zones, table, curve, gap, given, progress.part(0, 0.9))[0]
+        traffic = from_zones(roads, zones, table, curve, gap, given, progress.part(0, 0.9), hindrance)[0]
     xy, km = _vehicle_km_in_cells(traffic, cell_size_m)
     kwh, sessions = _per_vehicle(Charging(method), km.sum(axis=0) / km.sum(), charging_share, given, progress)
     evs = ratio(km, km.sum(axis=0)) * km.sum() / given.km_per_day * ev_share

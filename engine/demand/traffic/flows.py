@@ -16,6 +16,7 @@ from ...progress import Progress
 from ...roads.assignment import Delay, Equilibrium, assign, bpr, speed_flow
 from ...roads.links import Links
 from ...roads.network import RoadNetwork
+from .impedance import minutes_lost
 from .inputs import OdTable, Periods, Zones, join_zones
 
 _MOST_ROUNDS = 300
@@ -46,21 +47,28 @@ class Traffic:
         return self.periods.hours @ self.flow
 
 
-def delay_of(links: Links, curve: Curve, given: Assumptions) -> Delay:
+def delay_of(links: Links, curve: Curve, given: Assumptions, hindrance: Floats | None = None) -> Delay:
+    """`hindrance` is the minutes that a km of each line takes beyond the curve's, whatever its flow."""
     if curve == Curve.BPR:
-        return bpr(links.free_min, links.capacity, given.bpr_alpha, given.bpr_beta)
-    if len(given.main_curve) != 3 or len(given.minor_curve) != 3:
+        by_flow = bpr(links.free_min, links.capacity, given.bpr_alpha, given.bpr_beta)
+    elif len(given.main_curve) != 3 or len(given.minor_curve) != 3:
         raise InputError("Give MAIN_CURVE and MINOR_CURVE three numbers each: a, b and n.")
-    return speed_flow(
-        links.free_min, links.capacity, *np.where(links.is_main[:, None], given.main_curve, given.minor_curve).T
-    )
+    else:
+        terms = np.where(links.is_main[:, None], given.main_curve, given.minor_curve).T
+        by_flow = speed_flow(links.free_min, links.capacity, *terms)
+    if hindrance is None:
+        return by_flow
+    extra_min = minutes_lost(links, hindrance)
+    return lambda flow: by_flow(flow) + extra_min
 
 
-def counted(links: Links, by_stretch: Floats, curve: Curve, given: Assumptions) -> Traffic:
+def counted(
+    links: Links, by_stretch: Floats, curve: Curve, given: Assumptions, hindrance: Floats | None = None
+) -> Traffic:
     """Daily counts for both ways together, split evenly between them and spread by the mileage curve."""
     periods, daily = Periods(given), np.zeros(len(links.km))
     daily[: links.road_count] = (np.nan_to_num(by_stretch) / np.bincount(links.stretch))[links.stretch]
-    flow, delay = (periods.shares / periods.hours)[:, None] * daily, delay_of(links, curve, given)
+    flow, delay = (periods.shares / periods.hours)[:, None] * daily, delay_of(links, curve, given, hindrance)
     return Traffic(links, periods, flow, np.array([delay(one) for one in flow]))
 
 
@@ -90,10 +98,16 @@ def from_junctions(roads: RoadNetwork, xy: Floats, vehicles: Floats, reach_m: fl
 
 
 def assigned(
-    links: Links, trips_in: Callable[[int], Floats], curve: Curve, gap: float, given: Assumptions, progress: Progress
+    links: Links,
+    trips_in: Callable[[int], Floats],
+    curve: Curve,
+    gap: float,
+    given: Assumptions,
+    progress: Progress,
+    hindrance: Floats | None = None,
 ) -> Traffic:
     """`trips_in` gives a period's trips by origin and destination."""
-    periods, delay, unrouted = Periods(given), delay_of(links, curve, given), 0.0
+    periods, delay, unrouted = Periods(given), delay_of(links, curve, given, hindrance), 0.0
     found: list[Equilibrium] = []
     last = np.zeros(1)
     for period, hours in enumerate(periods.hours):
@@ -123,14 +137,10 @@ def gravity(zones: Zones, minutes: Floats, given: Assumptions) -> Floats:
     return trips / trips.sum()
 
 
-def _gravity_trips(links: Links, zones: Zones, curve: Curve, given: Assumptions, progress: Progress) -> Floats:
+def _gravity_trips(links: Links, zones: Zones, delay: Delay, given: Assumptions, progress: Progress) -> Floats:
     """Daily trips, with the impedance that those same trips cause in the busiest period."""
-    periods, delay, total = (
-        Periods(given),
-        delay_of(links, curve, given),
-        zones.weights("homes").sum() * given.trips_per_person,
-    )
-    every, trips, minutes = np.arange(len(zones)), np.zeros((len(zones),) * 2), links.free_min
+    periods, total = Periods(given), zones.weights("homes").sum() * given.trips_per_person
+    every, trips, minutes = np.arange(len(zones)), np.zeros((len(zones),) * 2), delay(np.zeros(len(links.km)))
     for done in range(_FEEDBACK_ROUNDS + 1):
         progress.step(done / (_FEEDBACK_ROUNDS + 1))
         between = np.vstack([trees.cost for trees in links.graph.trees(minutes, every, progress)])
@@ -149,16 +159,21 @@ def from_zones(
     gap: float,
     given: Assumptions,
     progress: Progress,
+    hindrance: Floats | None = None,
 ) -> tuple[Traffic, Ints]:
     """The traffic of a table of trips, or else of a gravity model; and the zones that are on the network."""
     (links, rows), periods = join_zones(roads, zones, progress), Periods(given)
     if table is None:
-        daily = _gravity_trips(links, zones.take(rows), curve, given, progress.part(0, 0.4))
+        daily = _gravity_trips(
+            links, zones.take(rows), delay_of(links, curve, given, hindrance), given, progress.part(0, 0.4)
+        )
         return assigned(
-            links, lambda period: daily * periods.shares[period], curve, gap, given, progress.part(0.4, 1)
+            links, lambda period: daily * periods.shares[period], curve, gap, given, progress.part(0.4, 1), hindrance
         ), rows
     near = table.among(rows, len(zones))
-    traffic = assigned(links, lambda period: near.in_period(periods, period, len(rows)), curve, gap, given, progress)
+    traffic = assigned(
+        links, lambda period: near.in_period(periods, period, len(rows)), curve, gap, given, progress, hindrance
+    )
     unrouted, local = (
         traffic.unrouted + table.trips.sum() - near.trips.sum(),
         near.trips[near.origin == near.destination].sum(),
