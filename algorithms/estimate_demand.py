@@ -61,6 +61,11 @@ class EstimateDemand(Algorithm):
         yield from declare_predictors()
         yield from declare_prices("STATIONS")
         yield from p.advanced(
+            p.switch(
+                "PRICE_IN_CELLS",
+                "Lower demand in cells with dear stations",
+                "As Wang et al. (2025) do. The total stays. Otherwise the map shows demand at a fair price.",
+            ),
             *p.assumed(*p.FLEET),
             p.number(
                 "NEIGHBOURHOOD",
@@ -89,6 +94,7 @@ class EstimateDemand(Algorithm):
             cell_size_m=run.number("CELL_SIZE"),
             ev_count=run.number_or_none("EV_COUNT"),
             neighbourhood_m=run.number("NEIGHBOURHOOD"),
+            price_in_cells=run.switch("PRICE_IN_CELLS"),
             seed=run.whole("SEED"),
             assumptions=assumptions,
             progress=run.stage("Estimating demand", 0.1, 0.9),

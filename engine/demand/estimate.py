@@ -46,13 +46,15 @@ def estimate_demand(
     cell_size_m: float = 250.0,
     ev_count: float | None = None,
     neighbourhood_m: float = 500.0,
+    price_in_cells: bool = False,
     seed: int = 0,
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
 ) -> DemandEstimate:
     """Estimate the energy wanted from public chargers in each cell, after Wang et al. (2025).
 
-    The total is the fleet's; with observed use and no fleet, it is the total that was observed.
+    The total is the fleet's; with observed use and no fleet, it is the total that was observed. The map is
+    of demand at a fair price, unless `price_in_cells` lowers it in the cells that hold dearer stations.
     """
     progress, given = progress or Progress(), surroundings or Surroundings()
     if observed is None and not given.vertices():
@@ -74,6 +76,8 @@ def estimate_demand(
         pattern, fit = learn_pattern(
             ground, features, around, sample, observed.cluster_m, neighbourhood_m, seed, progress.part(0.3, 0.9)
         )
+    if price_in_cells:
+        pattern = pattern * _price_factors(ground, observed, progress)
     require_some(pattern)
     pattern /= pattern.sum()
     if ev_count is None and (observed is None or EVS in features):
@@ -89,10 +93,24 @@ def estimate_demand(
     return DemandEstimate(_in_cells(ground, kwh, progress), heat, ground.raster.extent, ev_count, fit)
 
 
+def _cell_grid(ground: Ground) -> Raster:
+    raster, side = ground.raster, ground.per_cell
+    return Raster(raster.origin, raster.step_m * side, (raster.shape[0] // side, raster.shape[1] // side))
+
+
+def _price_factors(ground: Ground, observed: Observed | None, progress: Progress) -> Floats | float:
+    """Eq. 7 of Wang et al. (2025), by pixel. A cell with several stations takes their mean excess over a fair price."""
+    if observed is None or observed.price is None or np.isnan(observed.price).all():
+        progress.warn("No station has a price, so PRICE_IN_CELLS changes nothing. Give STATIONS and PRICE_FIELD.")
+        return 1.0
+    grid, logarithms = _cell_grid(ground), np.log(np.maximum(observed.price_factors(), 1e-300))
+    mean = ratio(grid.of_points(observed.xy, logarithms), grid.of_points(observed.xy, np.ones(len(logarithms))))
+    return np.kron(np.exp(mean), np.ones((ground.per_cell,) * 2))
+
+
 def _in_cells(ground: Ground, kwh: Floats, progress: Progress) -> Demand:
     """Add the pixels up into cells, and cut those on the edge to the area."""
-    raster, side = ground.raster, ground.per_cell
-    grid = Raster(raster.origin, raster.step_m * side, (raster.shape[0] // side, raster.shape[1] // side))
+    grid, side = _cell_grid(ground), ground.per_cell
     total, cover = (
         values.reshape(grid.shape[0], side, -1, side).sum(axis=(1, 3)).ravel() for values in (kwh, ground.cover)
     )

@@ -116,6 +116,22 @@ def test_dear_stations_hide_demand():
     assert east == approx(west, rel=0.01)
 
 
+def test_the_price_factor_can_lower_the_cells_that_hold_dear_stations():
+    # One cell holds a station at 1.02, one holds two whose mean is that, and one holds a cheap one.
+    xy = np.array([[500, 500], [2200, 3500], [2800, 3500], [6500, 6500], [-9000, 0.0]])
+    observed = Observed(xy, np.array([9, 5, np.nan, 30, 1]), np.array([1.02, 0.9, 1.14, 0.45, 2]), fair_price=0.8)
+    fair, priced = (
+        estimate(Surroundings(**LAYERS["zones"]), observed, cell_size_m=1000, price_in_cells=one).demand
+        for one in (False, True)
+    )
+    change = priced.kwh_day / fair.kwh_day
+    dear = np.isin(fair.xy.round() @ [1, 1j], [500 + 500j, 2500 + 3500j])
+    assert dear.sum() == 2 and change / change.max() == approx(np.where(dear, 0.1494, 1), abs=1e-4)
+    assert priced.kwh_day.sum() == approx(fair.kwh_day.sum())
+    estimate(Surroundings(**LAYERS["zones"]), price_in_cells=True, progress=(log := Log()))
+    assert "PRICE_IN_CELLS changes nothing" in log.text
+
+
 def test_use_that_is_noise_shows_no_skill_and_says_so():
     surroundings, observed = stations_whose_use_follows_population()
     logs = [Log() for _ in range(5)]
