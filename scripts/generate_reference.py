@@ -11,6 +11,7 @@ from with_plugin import ROOT, start
 from chargeplanner.algorithms.layers.fields import FIELDS
 from chargeplanner.algorithms.provider import ALGORITHMS
 from chargeplanner.engine.assumptions import DECLARED
+from chargeplanner.engine.assumptions.declared import Declared
 
 FOLDER = ROOT / "docs" / "reference"
 _NOTICE = "<!-- Written by scripts/generate reference. Change the code, not this page. -->"
@@ -35,6 +36,11 @@ def _row(parameter: Any) -> tuple[str, ...]:
     needed = not parameter.flags() & _FLAG.FlagOptional and parameter.defaultValue() is None
     default = "required" if needed else _shown(parameter.defaultValue())
     return f"`{parameter.name()}`", parameter.description(), default, f"{parameter.help()} {choices}".strip()
+
+
+def _meaning(assumption: Declared) -> str:
+    choices = "; ".join(f"{number} {text}" for number, text in enumerate(assumption.options))
+    return f"{assumption.meaning} {choices}".strip()
 
 
 def _is_assumed(parameter: Any) -> bool:
@@ -77,7 +83,7 @@ def pages(provider: Any) -> Iterator[tuple[str, str]]:
         ),
     ]
     rows = (
-        (f"`{one.parameter}`", f"`{name}`", one.title, _shown(one.default), one.meaning, one.source)
+        (f"`{one.parameter}`", f"`{name}`", one.title, _shown(one.default), _meaning(one), one.source)
         for name, one in DECLARED.items()
     )
     found["assumptions"] = [

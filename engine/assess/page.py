@@ -92,7 +92,9 @@ class Page:
         for name in footing.used:
             value, about = getattr(footing.assumptions, name), DECLARED[name]
             source = about.source if value == about.default else "Set for this run"
-            if isinstance(value, tuple):
+            if about.options:
+                rows.append((about.title, about.options[int(value)], source))
+            elif isinstance(value, tuple):
                 rows.append((about.title, "", f"{', '.join(f'{one:g}' for one in value)}. {source}"))
             else:
                 rows.append((about.title, f"{value:,.10g}", source))
