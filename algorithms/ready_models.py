@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
 from .base import TAGS
 from .translation import tr
@@ -47,6 +47,8 @@ def open_in_modeler(model: ReadyModel) -> Any:
 
     copy = QgsProcessingModelAlgorithm()
     copy.fromFile(str(model.path))
+    # Without a provider, the modeler's Run crashes QGIS 3.22.
+    copy.setProvider(QgsApplication.processingRegistry().providerById("model"))
     dialog = ModelerDialog.create(copy)
     dialog.show()
     return dialog
