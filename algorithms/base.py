@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..engine import ChargePlannerError
 from ..engine.assumptions import DECLARED
+from .layers.opened import Opened
 from .layers.outputs import Outputs
 from .parameters import advanced
 from .run import Run
@@ -109,10 +110,17 @@ class Algorithm(QgsProcessingAlgorithm):
         runnable, advice = self.canExecute()
         return super().checkParameterValues(parameters, context) if runnable else (False, tr(advice))
 
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._opened = Opened(self, parameters, context)
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._opened)
+        del self._opened
         self._outputs = outputs = Outputs(run)
         try:
             numbers = self.compute(run, outputs)

@@ -9,7 +9,7 @@ from . import parameters as p
 from .base import Algorithm
 from .layers.demand import write_demand
 from .layers.fields import columns
-from .layers.frame import Crs
+from .layers.lasting import crs_named
 from .layers.outputs import Outputs
 from .run import Run
 
@@ -64,7 +64,7 @@ class CreateSampleCity(Algorithm):
         # Imported here, as it needs scipy and the plugin must load without.
         from ..engine.demand.sample_city import EPSG, sample_city, sample_demand_of
 
-        run.frame.adopt(Crs(f"EPSG:{EPSG}"))
+        run.frame.adopt(crs_named(f"EPSG:{EPSG}"))
         city = sample_city(run.whole("SEED"), run.progress)
         for name, key, _, _, style, _ in _LAYERS:
             outputs.layer(name, city[key].places, columns(**city[key].columns), style)

@@ -8,8 +8,11 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
 )
@@ -19,6 +22,7 @@ from ..engine.assess.page import Footing
 from ..engine.assumptions import DECLARED
 from ..engine.formats.numbers import parse_numbers
 from .layers.frame import Frame
+from .layers.opened import Opened
 from .layers.table import Table, plain
 from .translation import tr
 
@@ -30,7 +34,9 @@ class Run:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
+        opened: Opened,
     ) -> None:
+        self.opened = opened
         self.algorithm, self.parameters, self.context, self._feedback = algorithm, parameters, context, feedback
         self.warnings: list[str] = []
         self.last_said = ""
@@ -128,10 +134,22 @@ class Run:
         used = [name for name in self.declared_assumptions() if name not in unless]
         return Footing(self.assumptions(), used, self.warnings)
 
+    def source(self, name: str) -> QgsProcessingFeatureSource | None:
+        """The features of a vector parameter; or of any other layer parameter, if it holds a vector layer."""
+        return self.opened.sources.get(name)
+
+    def layers(self, name: str) -> list[QgsMapLayer]:
+        for source in self.opened.unopened[name]:
+            raise InputError(f'"{self.label(name)}" could not be opened: {source}. Check the path given for {name}.')
+        return self.opened.layers[name]
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        return self.opened.crss[name]
+
     def table(self, name: str) -> Table:
         """The first layer whose geometry is read is the main input: it sets the working frame and the outputs' CRS."""
         if name not in self._tables:
-            source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+            source = self.source(name)
             if source is None:
                 raise InputError(
                     f'"{self.label(name)}" could not be opened as a vector layer: {self.parameters.get(name)}. '

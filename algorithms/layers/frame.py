@@ -7,25 +7,37 @@ from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
-    QgsDistanceArea,
     QgsGeometry,
-    QgsPointXY,
     QgsProcessingContext,
 )
 
 from ...engine import InputError, Progress
 from ...engine.arrays import Floats, norm
 from ...engine.geometry import extent_of, line_wkb
+from .lasting import crs_named
 
 WGS84 = "EPSG:4326"
 _TOLERANCE = 0.005
 _FAR_M = 100_000
 _BLOCK = 200_000
+_EQUATOR_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
 
 
 def require_crs(crs: Crs, title: str) -> None:
     if not crs.isValid():
         raise InputError(f"{title} has no CRS. Assign the one its coordinates are in (Layer Properties, Source).")
+    if not crs.toWkt():
+        raise InputError(
+            f"QGIS has lost the definition of the CRS of {title}, which some of its tools cause. "
+            "Save the project and restart QGIS."
+        )
+
+
+def _radii_m(latitudes: Floats) -> Floats:
+    """Metres in a radian of longitude and of latitude on WGS 84. QgsDistanceArea would cache a CRS of its own."""
+    angle = np.radians(latitudes)
+    w = np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2)
+    return _EQUATOR_M * np.column_stack([np.cos(angle) / w, (1 - _ECCENTRICITY_SQUARED) / w**3])
 
 
 class Frame:
@@ -39,6 +51,9 @@ class Frame:
         if source == target or not len(xy):
             return xy
         transform, blocks = QgsCoordinateTransform(source, target, self._transforms), []
+        if not transform.isValid():
+            names = " to ".join(crs.authid() or crs.description() or "an unknown CRS" for crs in (source, target))
+            raise InputError(f"QGIS has no transform from {names}. Check the layers' CRSs, or restart QGIS.")
         for first in range(0, len(xy), _BLOCK):
             self._progress.check()
             # As one line, a whole block crosses into QGIS in a single call.
@@ -90,7 +105,7 @@ class Frame:
     def _choose(self, xy: Floats, crs: Crs, title: str, advice: str) -> None:
         """The layer's own CRS if it is true to scale; else its UTM zone; else a projection centred on it."""
         self.crs = self.output_crs = crs
-        degrees = self.convert(xy, crs, Crs(WGS84))
+        degrees = self.convert(xy, crs, crs_named(WGS84))
         if not np.isfinite(degrees).all():
             raise InputError(f"{title} has coordinates that lie nowhere on Earth. {advice}")
         if (
@@ -105,22 +120,19 @@ class Frame:
         box = extent_of(degrees)
         longitude, latitude = ((box[0] + box[2]) / 2 + 180) % 360 - 180, (box[1] + box[3]) / 2
         probes = np.vstack([box[[0, 1, 2, 1, 0, 3, 2, 3]].reshape(4, 2), (box[:2] + box[2:]) / 2])
-        zone = Crs(f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6)}")
-        centred = Crs.fromProj(f"+proj=laea +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +units=m")
+        zone = crs_named(f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6)}")
+        centred = crs_named(f"proj:+proj=laea +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +units=m")
         for self.crs in [zone, centred] if crs.isGeographic() else [crs, zone, centred]:
             if (error := self._scale_error(probes)) <= _TOLERANCE:
                 return
         self._progress.warn(f"{title} spans so much of the Earth that distances may be off by {error:.1%}.")
 
     def _scale_error(self, degrees: Floats) -> float:
-        ground = QgsDistanceArea()
-        ground.setSourceCrs(Crs(WGS84), self._transforms)
-        ground.setEllipsoid("EPSG:7030")
         start = np.repeat(np.clip(degrees, [-540, -89.9], [540, 89.9]), 2, axis=0)
         end = start + np.tile(np.eye(2) * 1e-3, (len(degrees), 1))
-        true = np.array(
-            [ground.measureLine(QgsPointXY(*a), QgsPointXY(*b)) for a, b in zip(start.tolist(), end.tolist())]
-        )
+        true = np.radians(1e-3) * _radii_m(start[::2, 1]).ravel()
         with np.errstate(invalid="ignore"):
-            mapped = norm(self.convert(end, Crs(WGS84), self.crs) - self.convert(start, Crs(WGS84), self.crs))
+            mapped = norm(
+                self.convert(end, crs_named(WGS84), self.crs) - self.convert(start, crs_named(WGS84), self.crs)
+            )
         return float(np.nan_to_num(np.abs(mapped / true - 1), nan=np.inf).max())

@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QTimer
 
 from ..layers.files import file_of
+from ..layers.lasting import on_lasting_thread, pinned
 from .looks import LOOKS
 
 
@@ -91,6 +92,10 @@ def apply_when_loaded(looks: dict[str, Look], closing: str, context: QgsProcessi
 
 def save_beside(destination: str, look: Look) -> None:
     """Make the look the file's default: inside a GeoPackage, and in a .qml file beside any other."""
+    on_lasting_thread(partial(_save_beside, destination, look))
+
+
+def _save_beside(destination: str, look: Look) -> None:
     path, name = file_of(destination)
     if path is None or path.suffix.lower() in (".csv", ".xlsx", ".ods"):
         return
@@ -100,6 +105,7 @@ def save_beside(destination: str, look: Look) -> None:
         layer = QgsVectorLayer(f"{path}|layername={name}" if name else str(path), look.title, "ogr")
     if not layer.isValid():
         return
+    pinned(layer.crs())
     look.put_on(layer)
     if path.suffix.lower() == ".gpkg" and isinstance(layer, QgsVectorLayer):
         layer.saveStyleToDatabase(name or path.stem, look.title, True, "")
