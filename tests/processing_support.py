@@ -1,5 +1,7 @@
 """Making layers, and running algorithms on real QGIS."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -14,6 +16,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsProject,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QVariant
@@ -144,3 +147,23 @@ def reprojected(source, crs):
 
 def xy_of(rows, origin=ORIGIN):
     return np.array([[row["shape"].asPoint().x(), row["shape"].asPoint().y()] for row in rows]) - origin
+
+
+def centre_of(source):
+    """In degrees."""
+    transform = QgsCoordinateTransform(source.crs(), QgsCoordinateReferenceSystem("EPSG:4326"), QgsProject.instance())
+    centre = transform.transform(source.extent().center())
+    return [centre.x(), centre.y()]
+
+
+def save(source, path, name=""):
+    """Write a layer to a file, or add it to a GeoPackage under a name."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = QgsVectorFileWriter.driverForExtension(Path(path).suffix), name
+    if name and Path(path).exists():
+        options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+    error, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+        source, str(path), source.transformContext(), options
+    )
+    assert not error, message
+    return f"{path}|layername={name}" if name else str(path)
