@@ -80,15 +80,19 @@ class EstimateChainDemand(Algorithm):
         )
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.demand.traffic.chain_demand import check_simulation
+
+        cars, taxis, days = (run.whole(name) for name in ("CAR_COUNT", "TAXI_COUNT", "DAYS"))
+        check_simulation(cars, taxis, days, run.assumptions())
         roads = read_network(run, run.stage("Building the road network", 0, 0.1))
         zones, has_residents = read_zones(run)
         with executor_of(run) as executor:
             found = engine.estimate_chain_demand(
                 roads,
                 zones,
-                car_count=run.whole("CAR_COUNT"),
-                taxi_count=run.whole("TAXI_COUNT"),
-                days=run.whole("DAYS"),
+                car_count=cars,
+                taxi_count=taxis,
+                days=days,
                 taxi_table=read_od(run, zones.ids),
                 flow=read_flow(run),
                 homes_are_residents=has_residents,

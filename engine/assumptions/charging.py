@@ -30,10 +30,10 @@ class Charging:
         "0 counts all demand within the radius in full.", WANG, most=20)
     km_per_day: float = declare(
         "KM_PER_DAY", "Distance driven by an EV", "km a day", 40.0,
-        "Mean daily distance of one vehicle.", OURS, least=0.01)
+        "Mean daily distance of one vehicle.", OURS, least=0.01, most=5000)
     kwh_per_km: float = declare(
         "KWH_PER_KM", "Energy use of an EV", "kWh per km", 0.186,
-        "Energy that one vehicle uses.", f"{YI}: 0.3 kWh a mile", least=0.001)
+        "Energy that one vehicle uses.", f"{YI}: 0.3 kWh a mile", least=0.001, most=50)
     public_share: float = declare(
         "PUBLIC_SHARE", "Share charged in public", "0 to 1", 0.2,
         "Share of the fleet's energy that comes from public chargers.",
@@ -46,7 +46,7 @@ class Charging:
         "Used where the share of homes without off-street parking is known.", OURS, most=1)
     evs_per_resident: float = declare(
         "EVS_PER_RESIDENT", "EVs per resident", "vehicles", 0.05,
-        "Sets the fleet when neither a number of EVs nor observed use is given.", OURS, least=0.0001)
+        "Sets the fleet when neither a number of EVs nor observed use is given.", OURS, least=0.0001, most=100)
     fast_share: float = declare(
         "FAST_SHARE", "Share of energy charged fast", "0 to 1", 0.33,
         "Splits demand that has no kind. Any share above 0 gives each station a fast port; "
@@ -63,10 +63,11 @@ class Charging:
         "Turns energy into sessions where demand has none.", OURS, least=0.01)
     slow_stay_h: float = declare(
         "SLOW_STAY", "Stay at a slow port", "hours", 3.96,
-        "Mean time that a car holds a slow port, charging or not.", BOULDER, least=0.01)
+        "Mean time that a car holds a slow port, charging or not.", BOULDER, least=0.01, most=1000)
     fast_stay_h: float = declare(
         "FAST_STAY", "Stay at a fast port", "hours", 0.6,
-        "Mean time that a car holds a fast port.", "25 kWh at 50 kW, and six minutes to connect", least=0.01)
+        "Mean time that a car holds a fast port.", "25 kWh at 50 kW, and six minutes to connect",
+        least=0.01, most=1000)
     profile: tuple[float, ...] = declare(
         "PROFILE", "Arrivals by hour", "24 weights from midnight", BOULDER_PROFILE,
         "Spreads demand that has no hour over the day.", BOULDER)
@@ -78,10 +79,10 @@ class Charging:
         "For sizing by energy: a port's capacity is its power times these hours.", WANG, least=0.1, most=24)
     min_ports: int = declare(
         "MIN_PORTS", "Fewest ports at a new station", "ports", 2,
-        "Slow and fast ports together.", OURS, least=1)
+        "Slow and fast ports together.", OURS, least=1, most=1000)
     max_ports: int = declare(
         "MAX_PORTS", "Most ports at a station", "ports", 20,
-        "Slow and fast ports together. 0 means no limit.", OURS)
+        "Slow and fast ports together. 0 means no limit.", OURS, most=1_000_000)
     max_kw: float = declare(
         "MAX_KW", "Most power at a station", "kW", 0.0,
         "The rated power of all its ports together. 0 means no limit.", OURS)

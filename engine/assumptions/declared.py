@@ -17,6 +17,8 @@ CHAINS = "The trip-chain study (see the methods)"
 UNCHECKED = "Commonly quoted, and not checked against its source"
 NONE = "Off unless you set it"
 OURS = "A round planning figure of this project; replace it with a local one"
+# No price or distance in any unit is larger, and sums and products of such numbers stay finite.
+_HUGE = 1e15
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,11 @@ class Declared:
         if self.options and number not in range(len(self.options)):
             allowed = " or ".join(f"{place} ({option})" for place, option in enumerate(self.options))
         elif not (math.isfinite(number) and self.least <= number <= self.most):
-            allowed = f"at least {self.least:g}" + f" and at most {self.most:g}" * (self.most < math.inf)
+            allowed = f"at least {self.least:g}" + f" and at most {self.most:,.10g}" * (self.most < math.inf)
+        elif number > _HUGE:
+            allowed = f"at most {_HUGE:g}"
+        elif isinstance(self.default, int) and number != int(number):
+            allowed = "a whole number"
         else:
             return
         raise InputError(f"{self.title} is {number:g}. Set {self.parameter} to {allowed}.")

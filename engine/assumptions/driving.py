@@ -28,7 +28,7 @@ class Driving:
         "As for main roads.", UNCHECKED, most=10)
     trips_per_person: float = declare(
         "TRIPS_PER_PERSON", "Car trips of a resident", "a day", 2.4,
-        "Sets the gravity model's total.", f"{YI}: 2.68 million trips in Salt Lake County", least=0.001)
+        "Sets the gravity model's total.", f"{YI}: 2.68 million trips in Salt Lake County", least=0.001, most=100)
     origin_power: float = declare(
         "ORIGIN_POWER", "Gravity: power of the origin", "exponent", 1.0, "On its residents.", OURS, most=5)
     destination_power: float = declare(
@@ -98,5 +98,5 @@ class Driving:
         "Used without a sample of households.", f"{YI}: 532,460 drivers in Salt Lake County", least=0.0001, most=1)
     unknown_ports: int = declare(
         "UNKNOWN_PORTS", "Slow ports of a station that gives none", "ports", 2,
-        "For existing stations whose ports are not known.", OURS)
+        "For existing stations whose ports are not known.", OURS, most=1000)
     # fmt: on

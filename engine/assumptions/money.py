@@ -26,7 +26,8 @@ class Money:
         "DISCOUNT_RATE", "Discount rate", "0 to 1 a year", 0.08,
         "Turns capital into a yearly cost.", LIU, most=1)
     lifetime_years: float = declare(
-        "LIFETIME", "Life of a port", "years", 10.0, "Years over which capital is paid off.", OURS, least=1)
+        "LIFETIME", "Life of a port", "years", 10.0,
+        "Years over which capital is paid off.", OURS, least=1, most=200)
     square_cost: float = declare(
         "SQUARE_COST", "Cost by the square of the ports", "money", 0.0,
         "Paid once, times the square of a station's ports, for equipment that grows faster than they do.", NONE)

@@ -19,6 +19,8 @@ from .inputs import Observed, Surroundings
 from .observed import Fit, learn_pattern, usable_sample
 from .pattern import fleet_by_zone, fleet_size, paper_pattern, pattern_weights, public_share, require_some
 
+_MOST_EVS = 1_000_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class DemandEstimate:
@@ -61,8 +63,10 @@ def estimate_demand(
         raise InputError(
             "There is nothing to estimate demand from. Give population, POIs, roads, land use or stations."
         )
-    if ev_count is not None and not ev_count > 0:
-        raise InputError(f"The number of EVs is {ev_count:g}. Set EV_COUNT above 0, or leave it out.")
+    if ev_count is not None and not 0 < ev_count <= _MOST_EVS:
+        raise InputError(
+            f"The number of EVs is {ev_count:g}. Set EV_COUNT above 0 and at most {_MOST_EVS:,}, or leave it out."
+        )
     ground = lay_ground(given, observed, area, cell_size_m, progress)
     features = gather_features(ground, given, progress.part(0.05, 0.3))
     around = {name: in_neighbourhood(ground, feature, neighbourhood_m, progress) for name, feature in features.items()}

@@ -22,6 +22,7 @@ PIXEL_M = 125.0
 POIS, ENTROPY, POPULATION, ROADS = "POI density", "Land-use entropy", "Population density", "Road density"
 EVS, WITHOUT_PARKING = "EV density", "Homes without parking"
 _MARGIN_M = 1000.0
+_WIDEST_CELL_M = PIXEL_M * MAX_PIXELS**0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,8 @@ def lay_ground(
     surroundings: Surroundings, observed: Observed | None, area: Polygons | None, cell_m: float, progress: Progress
 ) -> Ground:
     """Without an area, take the ground that the population or the EV zones cover, or else the extent of the inputs."""
-    if not cell_m >= 1:
-        raise InputError(f"The cell size is {cell_m:g} m. Set CELL_SIZE to 1 m or more.")
+    if not 1 <= cell_m <= _WIDEST_CELL_M:
+        raise InputError(f"The cell size is {cell_m:g} m. Set CELL_SIZE from 1 to {_WIDEST_CELL_M:,.0f} m.")
     zones = surroundings.population if surroundings.population is not None else surroundings.evs
     stations = [] if observed is None else [observed.xy]
     if area is not None:

@@ -15,14 +15,19 @@ from ...errors import InputError
 from ...jobs import run_jobs
 from ...limits import MAX_FEATURES, MAX_PAIRS, refuse_above
 from ...progress import Progress
+from ...roads.links import Links
 from ...roads.network import RoadNetwork
-from .chain_days import World, car_day, taxi_day
-from .flows import Curve, Traffic, counted, from_zones
+from .chain_days import CHAINS, World, car_day, taxi_day
+from .flows import Curve, Traffic, counted, from_gravity
 from .inputs import OdTable, Periods, Zones, join_zones
 from .routes import Chooser, Routes, connected_zones
 from .speeds import speeds_around
 
 _DAYS_PER_JOB = 10
+_MOST_DAYS = 100_000
+# About an hour's work for one core.
+_MOST_TRIPS = 10_000_000_000
+_FARES_PER_HOUR = 2.5
 _SHAPES = {
     "chain_shares": 4,
     "work_departure": 2,
@@ -67,24 +72,32 @@ def _days(world: World, seed: int, days: range, progress: Progress) -> tuple[Flo
     return sums, daily, driven
 
 
+def check_simulation(car_count: int, taxi_count: int, days: int, given: Assumptions) -> None:
+    if not (car_count >= 0 and taxi_count >= 0 and car_count + taxi_count >= 1 and days >= 1):
+        raise InputError("There is nothing to simulate. Set CAR_COUNT or TAXI_COUNT, and DAYS, to 1 or more.")
+    smaller = "Lower CAR_COUNT or TAXI_COUNT to a part of the fleet, and scale the demand up."
+    refuse_above(car_count + taxi_count, MAX_FEATURES, "vehicles", smaller)
+    refuse_above(days, _MOST_DAYS, "days", "Lower DAYS: a few hundred give steady figures.")
+    trips = (car_count * CHAINS.shape[1] + taxi_count * given.taxi_hours * _FARES_PER_HOUR) * float(days)
+    refuse_above(trips, _MOST_TRIPS, "simulated trips", "Lower DAYS, CAR_COUNT or TAXI_COUNT.")
+    for name, size in _SHAPES.items():
+        if len(getattr(given, name)) != size or not any(getattr(given, name)):
+            raise InputError(f"Give {name.upper()} {size} numbers, not all zero.")
+    if len(given.main_energy) != 3 or len(given.minor_energy) != 3:
+        raise InputError("Give MAIN_ENERGY and MINOR_ENERGY three numbers each.")
+
+
 def _background(
-    roads: RoadNetwork,
-    zones: Zones,
-    flow: Floats | None,
-    modelled: bool,
-    curve: Curve,
-    given: Assumptions,
-    progress: Progress,
-) -> tuple[Traffic, Ints]:
-    if flow is None and modelled:
-        return from_zones(roads, zones, None, curve, 0.01, given, progress)
+    links: Links, residents: Zones | None, flow: Floats | None, curve: Curve, given: Assumptions, progress: Progress
+) -> Traffic:
+    if flow is None and residents is not None:
+        return from_gravity(links, residents, curve, 0.01, given, progress)
     if flow is None:
         progress.warn(
             "With no population and no FLOW_FIELD there is no other traffic, so roads run at their free speed."
         )
-    links, rows = join_zones(roads, zones, progress)
     counts = np.zeros(len(links.shapes)) if flow is None else np.asarray(flow, dtype=float)[links.line_of_stretch]
-    return counted(links, counts, curve, given), rows
+    return counted(links, counts, curve, given)
 
 
 def build_world(
@@ -145,19 +158,16 @@ def estimate_chain_demand(
     A zone's demand lies between its low and high value on the share `interval` of the days.
     """
     progress, given = progress or Progress(), assumptions
-    if min(car_count, taxi_count) < 0 or car_count + taxi_count < 1 or days < 1:
-        raise InputError("There is nothing to simulate. Set CAR_COUNT or TAXI_COUNT, and DAYS, to 1 or more.")
+    check_simulation(car_count, taxi_count, days, given)
+    if not 0 <= interval <= 1:
+        raise InputError(f"The share of days between low and high is {interval:g}. Set INTERVAL from 0 to 1.")
+    links, rows = join_zones(roads, zones, progress)
     refuse_above(
-        car_count + taxi_count, MAX_FEATURES, "vehicles", "Simulate a part of the fleet, and scale the demand up."
+        len(rows) ** 2 * len(Periods(given)) * given.paths, 2 * MAX_PAIRS, "routes", "Merge ZONES, or lower PATHS."
     )
-    for name, size in _SHAPES.items():
-        if len(getattr(given, name)) != size or not any(getattr(given, name)):
-            raise InputError(f"Give {name.upper()} {size} numbers, not all zero.")
-    modelled = homes_are_residents and zones.homes is not None
-    traffic, rows = _background(roads, zones, flow, modelled, Curve(curve), given, progress.part(0, 0.4))
-    refuse_above(
-        len(rows) ** 2 * len(traffic.periods) * given.paths, 2 * MAX_PAIRS, "routes", "Merge zones, or lower PATHS."
-    )
+    refuse_above(days * len(rows), MAX_PAIRS, "days of zones", "Lower DAYS, or merge ZONES.")
+    residents = zones.take(rows) if homes_are_residents and zones.homes is not None else None
+    traffic = _background(links, residents, flow, Curve(curve), given, progress.part(0, 0.4))
     routes = Routes.of(traffic, zones.radius_m[rows], given, progress.part(0.4, 0.7))
     inside = connected_zones(routes.table[0, :, :, 0, 0], zones.take(rows), progress)
     rows, table = rows[inside], None

@@ -12,7 +12,7 @@ from ...assumptions import DEFAULTS, Assumptions
 from ...data import Demand
 from ...errors import InputError
 from ...geometry import Lines, subdivide
-from ...limits import MAX_FEATURES, refuse_above
+from ...limits import MAX_CELLS, MAX_FEATURES, refuse_above
 from ...progress import Progress
 from ...roads.links import Links
 from ...roads.network import RoadNetwork
@@ -171,6 +171,13 @@ def estimate_traffic_demand(
         raise InputError("Give one source of traffic: a FLOW_FIELD of the roads, COUNTS at junctions, or ZONES.")
     if not 0 < ev_share <= 1:
         raise InputError(f"The EV share is {ev_share:g}. Set EV_SHARE above 0 and at most 1.")
+    if not 0 < cell_size_m < np.inf:
+        raise InputError(f"The cell size is {cell_size_m:g} m. Set CELL_SIZE above 0.")
+    if charging_share is not None and not 0 <= charging_share <= 1:
+        raise InputError(f"The share of EVs that charge is {charging_share:g}. Set CHARGING_SHARE from 0 to 1.")
+    # A road crosses about this many cells, which is known before any traffic is routed.
+    cells = min(roads.edges.length_m.sum() / cell_size_m, np.prod(np.ptp(roads.edges.xy, axis=0) / cell_size_m + 1))
+    refuse_above(cells, MAX_CELLS, "cells", "Raise CELL_SIZE.")
     hindrance = hindrance_of(impedance_factors, len(roads.lanes), given)
     if zones is None:
         traffic = _traffic(roads, flow, counts, count_reach_m, curve, given, progress, hindrance)

@@ -151,6 +151,21 @@ def _gravity_trips(links: Links, zones: Zones, delay: Delay, given: Assumptions,
     return trips
 
 
+def from_gravity(
+    links: Links,
+    zones: Zones,
+    curve: Curve,
+    gap: float,
+    given: Assumptions,
+    progress: Progress,
+    hindrance: Floats | None = None,
+) -> Traffic:
+    """`zones` are those that the links were joined to."""
+    daily = _gravity_trips(links, zones, delay_of(links, curve, given, hindrance), given, progress.part(0, 0.4))
+    shares = Periods(given).shares
+    return assigned(links, lambda period: daily * shares[period], curve, gap, given, progress.part(0.4, 1), hindrance)
+
+
 def from_zones(
     roads: RoadNetwork,
     zones: Zones,
@@ -164,12 +179,7 @@ def from_zones(
     """The traffic of a table of trips, or else of a gravity model; and the zones that are on the network."""
     (links, rows), periods = join_zones(roads, zones, progress), Periods(given)
     if table is None:
-        daily = _gravity_trips(
-            links, zones.take(rows), delay_of(links, curve, given, hindrance), given, progress.part(0, 0.4)
-        )
-        return assigned(
-            links, lambda period: daily * periods.shares[period], curve, gap, given, progress.part(0.4, 1), hindrance
-        ), rows
+        return from_gravity(links, zones.take(rows), curve, gap, given, progress, hindrance), rows
     near = table.among(rows, len(zones))
     traffic = assigned(
         links, lambda period: near.in_period(periods, period, len(rows)), curve, gap, given, progress, hindrance

@@ -116,7 +116,7 @@ def join_zones(roads: RoadNetwork, zones: Zones, progress: Progress) -> tuple[Li
     """The links with the zones that lie near a road, and those zones' rows."""
     links = Links(roads, zones.xy, zones.radius_m, roads.max_snap_m)
     rows = np.flatnonzero(links.joined)
-    refuse_above(len(rows), MAX_ZONES, "zones", "Merge them into larger ones, or choose a smaller area.")
+    refuse_above(len(rows), MAX_ZONES, "zones", "Merge ZONES into larger ones, or choose a smaller area.")
     if len(rows) < len(zones):
         far = np.flatnonzero(~links.joined)
         progress.warn(

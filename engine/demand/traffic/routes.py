@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Floats, Ints, ratio
 from ...assumptions import Assumptions
-from ...errors import InputError
 from ...progress import Progress
 from ...roads.graph import skim_alternatives
 from .flows import Traffic
@@ -21,8 +20,6 @@ LOCAL_KMH = 25.0
 
 
 def kwh_per_km(speed_kmh: Floats, is_main: Floats | bool, given: Assumptions) -> Floats:
-    if len(given.main_energy) != 3 or len(given.minor_energy) != 3:
-        raise InputError("Give MAIN_ENERGY and MINOR_ENERGY three numbers each.")
     speed = np.clip(speed_kmh, *_PLAUSIBLE_KMH)
     main, minor = (a + b * speed + c / speed for a, b, c in (given.main_energy, given.minor_energy))
     return np.maximum(np.where(is_main, main, minor), 0)
