@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+from xml.etree import ElementTree
 
 from qgis.core import (
     QgsProcessingModelAlgorithm,
@@ -12,8 +14,10 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsProcessingModelParameter,
     QgsProcessingParameterDefinition,
+    QgsXmlUtils,
 )
 from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtXml import QDomDocument
 from with_plugin import start
 
 from chargeplanner.algorithms.ready_models import FOLDER
@@ -194,6 +198,18 @@ def build(provider: Any, title: str, text: str, *steps: Step) -> Any:
     return model
 
 
-if __name__ == "__main__":
+def model_files(provider: Any) -> Iterator[tuple[str, str]]:
+    """Each file's name and text. Qt orders attributes by a hash that differs from run to run, so they are sorted."""
     for stem, parts in MODELS.items():
-        build(start(), *parts).toFile(str(FOLDER / f"{stem}.model3"))
+        document = QDomDocument()
+        document.appendChild(QgsXmlUtils.writeVariant(build(provider, *parts).toVariant(), document))
+        root = ElementTree.fromstring(document.toString())
+        for element in root.iter():
+            element.attrib = dict(sorted(element.attrib.items()))
+        ElementTree.indent(root)
+        yield f"{stem}.model3", f"<!DOCTYPE model>\n{ElementTree.tostring(root, encoding='unicode')}\n"
+
+
+if __name__ == "__main__":
+    for name, text in model_files(start()):
+        (FOLDER / name).write_bytes(text.encode())
