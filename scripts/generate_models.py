@@ -203,7 +203,7 @@ def model_files(provider: Any) -> Iterator[tuple[str, str]]:
     for stem, parts in MODELS.items():
         document = QDomDocument()
         document.appendChild(QgsXmlUtils.writeVariant(build(provider, *parts).toVariant(), document))
-        root = ElementTree.fromstring(document.toString())
+        root = ElementTree.fromstring(document.toString())  # noqa: S314
         for element in root.iter():
             element.attrib = dict(sorted(element.attrib.items()))
         ElementTree.indent(root)
