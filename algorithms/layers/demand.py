@@ -58,7 +58,7 @@ def read_demand(run: Run) -> Demand:
     else:
         xy, row = table.all_points()
     name = run.value_field(table, "DEMAND_FIELD", "kwh_day")
-    kwh = table.numbers(name, needed=True)
+    kwh = table.numbers(name, needed=True, no_data=0)
     if not kwh.any():
         raise InputError(f'{table.title}: the total of "{name}" is zero, so there is no demand. Check DEMAND_FIELD.')
     stay_h = table.numbers(table.find("stay_h"))

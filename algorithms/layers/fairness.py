@@ -15,6 +15,7 @@ from .fields import columns
 from .outputs import Outputs
 from .passthrough import with_user_columns
 from .surroundings import amounts, declare_population, read_population
+from .table import Table
 from .zones import POPULATION_FIELDS, zone_names
 
 if TYPE_CHECKING:
@@ -47,6 +48,14 @@ def read_residents(run: Run) -> Quantity | None:
     return amounts(run, table, name)
 
 
+def _groups(table: Table, name: str) -> list[Any]:
+    """Each zone's number, or its label if the field holds other text."""
+    signed = table.is_score(name)
+    if table.readings(name, signed, thousands=False)[1].any() or set(table.texts(name)) <= {"", "c", "n", "x"}:
+        return table.values(name)
+    return [None if np.isnan(one) else one for one in table.numbers(name, least=-np.inf, signed=signed).tolist()]
+
+
 def write_fairness(run: Run, outputs: Outputs, found: Evaluation) -> tuple[Polygons | None, list[Breakdown]]:
     """Also give the user's zones, and the tables for the report."""
     from ...engine.assess.fairness import by_group, by_zone, with_shares
@@ -66,7 +75,7 @@ def write_fairness(run: Run, outputs: Outputs, found: Evaluation) -> tuple[Polyg
     made = with_user_columns([(table, np.arange(len(zones)))], columns(**with_shares(totals)))
     outputs.layer("OUTPUT_ZONES", zones, made, "served_share")
     names, grouped = by_group(
-        totals, table.values(group_field) if table and group_field else ["All zones"] * len(zones)
+        totals, _groups(table, group_field) if table and group_field else ["All zones"] * len(zones)
     )
     outputs.layer("OUTPUT_GROUPS", None, columns(group=names, **with_shares(grouped)))
     if table is None:

@@ -77,7 +77,7 @@ def read_traits(run: Run, table: Table) -> Floats:
     from ...engine.demand.people.drivers import income_classes
 
     traits = np.column_stack(
-        [table.numbers(run.field(table, name, *usual), least=-np.inf) for _, name, usual in TRAIT_FIELDS]
+        [table.numbers(run.field(table, name, *usual), least=-np.inf, signed=False) for _, name, usual in TRAIT_FIELDS]
     )
     traits[:, 1] = income_classes(traits[:, 1])
     return traits
@@ -138,7 +138,7 @@ def _matsim_columns(run: Run, table: Table) -> tuple[Floats, Floats, Floats, Flo
         raise InputError(f"{table.title} has no trips by car. Choose another file.")
     run.progress.info(f"{table.title} is read as MATSim's trips; {(~by_car).sum():,} that are not by car are left out.")
     table.keep(by_car)
-    crs = run.algorithm.parameterAsCrs(run.parameters, "CRS", run.context)
+    crs = run.crs("CRS")
     if not crs.isValid():
         raise InputError(
             f"{table.title} does not say where its coordinates are. Set CRS to that of the MATSim network."

@@ -111,13 +111,14 @@ def declare_prices(parent: str) -> Iterator[Any]:
 def amounts(run: Run, table: Table, name: str, is_rate: bool = False, **limits: Any) -> Quantity:
     places = table.places()
     values = table.numbers(name, **limits)
-    if np.isnan(values).any():
-        run.progress.warn(table.describe(name, np.isnan(values), "is empty") + " Those rows are left out.")
+    # Codes for no data have had a warning of their own.
+    if np.isnan(values).any() and (empty := np.array(table.texts(name)) == "").any():
+        run.progress.warn(table.describe(name, empty, "is empty") + " Those rows are left out.")
     return Quantity(places, values, is_rate)
 
 
 def read_population(run: Run, area: Polygons | None) -> Quantity:
-    layer = run.algorithm.parameterAsLayer(run.parameters, "POPULATION", run.context)
+    layer = next(iter(run.opened.layers["POPULATION"]), None)
     if isinstance(layer, QgsRasterLayer):
         return read_raster(run, layer, f'Raster "{layer.name()}" (POPULATION)', area)
     table = run.table("POPULATION")

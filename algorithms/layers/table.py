@@ -6,15 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsField, QgsFields, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.PyQt.QtCore import QVariant
 
 from ...engine import InputError, Lines, Polygons, Progress
 from ...engine.arrays import Bools, Floats, Ints
 from ...engine.errors import first_few
+from ...engine.formats.delimited import Delimited
 from ...engine.limits import MAX_FEATURES, refuse_above
-from .attributes import LATITUDES, LONGITUDES, Attributes, plain
+from .attributes import Attributes, plain
+from .decimal_marks import LATITUDES, LONGITUDES
 from .frame import WGS84, Crs, Frame
 from .geometries import flattened, is_polygon, points_of, repaired
+from .lasting import crs_named
 
 __all__ = ["Table", "plain"]
 
@@ -23,11 +27,30 @@ class Table(Attributes):
     """Read the geometry before the columns: rows without usable geometry are dropped, with a warning."""
 
     def __init__(self, source: Any, title: str, frame: Frame, progress: Progress) -> None:
-        self.crs, self._frame = source.sourceCrs(), frame
-        refuse_above(source.featureCount(), MAX_FEATURES, f"features of {title}", "Clip the layer to the area.")
-        rows: list[tuple[Any, ...]] = []
+        """`source` is a feature source, a layer, or a text table."""
+        self._frame = frame
         self._shapes: list[Any] = []
-        self._has_geometry = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+        self._points: tuple[Floats, Ints] | None = None
+        self._polygons: Polygons | None = None
+        if isinstance(source, Delimited):
+            fields = QgsFields()
+            for name in source.names:
+                fields.append(QgsField(name, QVariant.String))
+            super().__init__(title, fields, source.rows, progress)
+            self.separator, self._shapes = source.separator, [None] * len(self)
+            self._has_geometry = False
+        else:
+            refuse_above(source.featureCount(), MAX_FEATURES, f"features of {title}", "Clip the layer to the area.")
+            super().__init__(title, source.fields(), self._read(source, progress), progress)
+            self._has_geometry = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+        self.crs: Any = source.sourceCrs() if self._has_geometry else None
+        if not self._has_geometry:
+            # Spreadsheets leave rows of separators or spaces behind.
+            filled = [any(plain(one) is not None and str(one).strip() for one in row) for row in self._rows]
+            self.keep(np.array(filled, dtype=bool))
+
+    def _read(self, source: Any, progress: Progress) -> list[tuple[Any, ...]]:
+        rows = []
         # Invalid geometry is repaired here, so Processing's own check must not stop the run.
         options = [QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks]
         options = options if isinstance(source, QgsProcessingFeatureSource) else []
@@ -43,30 +66,21 @@ class Table(Attributes):
                 self._shapes.append((where.x(), where.y()))
             else:
                 self._shapes.append(None if shape.isNull() or shape.isEmpty() else shape)
-        super().__init__(title, source.fields(), rows, progress)
-        self._points: tuple[Floats, Ints] | None = None
-        self._polygons: Polygons | None = None
-        if not self._has_geometry:
-            # Spreadsheets leave rows of separators or spaces behind.
-            self.keep(
-                np.array(
-                    [any(plain(one) is not None and str(one).strip() for one in row) for row in self._rows], dtype=bool
-                )
-            )
+        return rows
+
+    def take(self, rows: list[int]) -> None:
+        super().take(rows)
+        self._shapes, self._points, self._polygons = [self._shapes[k] for k in rows], None, None
 
     def keep(self, wanted: Bools) -> None:
-        rows = np.flatnonzero(wanted).tolist()
-        self._rows, self._shapes = [self._rows[k] for k in rows], [self._shapes[k] for k in rows]
-        self.row_numbers, self._points, self._polygons = self.row_numbers[rows], None, None
+        self.take(np.flatnonzero(wanted).tolist())
 
     def _drop(self, useless: Bools, fault: str) -> None:
         if useless.all():
             raise InputError(f"{self.title}: every feature {fault}. Choose another layer.")
         if useless.any():
             rows = first_few(self.row_numbers[useless])
-            self._progress.warn(
-                f"{self.title}: skipped {useless.sum():,} features, each of which {fault}: rows {rows}."
-            )
+            self.progress.warn(f"{self.title}: skipped {useless.sum():,} features, each of which {fault}: rows {rows}.")
             self.keep(~useless)
 
     def _require_shapes(self) -> None:
@@ -88,8 +102,8 @@ class Table(Attributes):
             )
         x = self.numbers(longitude, least=-180, most=360, thousands=False)
         y = self.numbers(latitude, least=-90, most=90, thousands=False)
-        self._progress.info(f'{self.title}: placed by "{latitude}" and "{longitude}", taken as WGS 84.')
-        self.place(x, y, Crs(WGS84))
+        self.progress.info(f'{self.title}: placed by "{latitude}" and "{longitude}", taken as WGS 84.')
+        self.place(x, y, crs_named(WGS84))
 
     def place(self, x: Floats, y: Floats, crs: Crs) -> None:
         self._shapes, self.crs, self._has_geometry = list(zip(x.tolist(), y.tolist())), crs, True
@@ -115,7 +129,7 @@ class Table(Attributes):
         """One point for each row."""
         xy, row = self.all_points()
         if len(xy) > len(self):
-            self._progress.warn(
+            self.progress.warn(
                 f"{self.title}: {(np.bincount(row) > 1).sum():,} multi-points count as their first point."
             )
         return xy[row.searchsorted(np.arange(len(self)))]
@@ -123,7 +137,7 @@ class Table(Attributes):
     def _wkbs(self) -> list[bytes]:
         wkbs = []
         for shape in self._shapes:
-            self._progress.check()
+            self.progress.check()
             wkbs.append(flattened(shape))
         return wkbs
 
@@ -143,7 +157,7 @@ class Table(Attributes):
             given = Polygons.from_wkb(self._wkbs())
             xy = self._frame.to_metres(given.xy, self.crs, self.title) if len(given.xy) else given.xy
             # Validity is judged in metres, as a polygon across the antimeridian looks twisted in degrees.
-            wkbs, mended = repaired(replace(given, xy=xy), self._progress)
+            wkbs, mended = repaired(replace(given, xy=xy), self.progress)
             for row in np.flatnonzero(np.bincount(given.owner, minlength=len(given)) == 0) if points_too else []:
                 shape = self._shapes[row]
                 point = self._frame.to_metres(
@@ -152,7 +166,7 @@ class Table(Attributes):
                 wkbs[row] = next(Polygons.boxes(np.concatenate([point - 0.05, point + 0.05])).to_wkb())
             if mended:
                 rows = first_few(self.row_numbers[mended])
-                self._progress.warn(f"{self.title}: repaired {len(mended):,} invalid polygons: rows {rows}.")
+                self.progress.warn(f"{self.title}: repaired {len(mended):,} invalid polygons: rows {rows}.")
             polygons = Polygons.from_wkb(wkbs)
             self._drop(polygons.areas <= 0, "has no area")
             self._polygons = polygons.take(np.flatnonzero(polygons.areas > 0))

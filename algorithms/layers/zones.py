@@ -152,7 +152,7 @@ def read_od(run: Run, ids: list[str]) -> engine.OdTable | None:
         ends.append(keys(run, table, parameter, *usual) or [table.require(usual[0], parameter)])
     origin, destination = (np.array([row_of.get(key, -1) for key in end]) for end in ends)
     trips, known = (
-        table.numbers(run.value_field(table, "TRIPS_FIELD", "trips"), needed=True),
+        table.numbers(run.value_field(table, "TRIPS_FIELD", "trips"), needed=True, no_data=0),
         (origin >= 0) & (destination >= 0),
     )
     unknown = first_few(dict.fromkeys(key for end in ends for key in end if key not in row_of))
