@@ -13,7 +13,7 @@ from ...engine.demand.people.balance import Control
 from ...engine.errors import first_few
 from ...engine.formats.expressions import evaluate
 from ..run import Run
-from .table import Table
+from .sources import open_tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,7 @@ class ControlTables:
         self._list, self._crosswalk = run.table("CONTROLS"), run.table_with_rows("CROSSWALK")
         for table in (self.zones, self.households, self._list):
             table.require_rows()
-        layers = run.algorithm.parameterAsLayerList(run.parameters, "CONTROL_TABLES", run.context)
-        self._totals = [
-            self.zones,
-            *(Table(one, f'Layer "{one.name()}" (CONTROL_TABLES)', run.frame, run.progress) for one in layers),
-        ]
+        self._totals = [self.zones, *open_tables(run, "CONTROL_TABLES")]
         for table in self._totals:
             # PopulationSim's own examples keep remarks in rows that start with #.
             table.keep(np.array([not text.startswith("#") for text in table.texts(table.own_fields()[0])], dtype=bool))

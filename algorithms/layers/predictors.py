@@ -14,6 +14,7 @@ from ...engine.demand.inputs import Quantity, Surroundings
 from .. import parameters as p
 from ..run import Run
 from .rasters import read_raster
+from .sources import table_of
 from .surroundings import amounts
 from .table import Table
 
@@ -59,7 +60,7 @@ def _layer_predictor(run: Run, layer: Any, area: Polygons | None) -> Quantity:
     title = f'Layer "{layer.name()}" (PREDICTORS)'
     if isinstance(layer, QgsRasterLayer):
         return read_raster(run, layer, title, area, is_rate=True)
-    table = Table(layer, title, run.frame, run.progress)
+    table = table_of(run, "PREDICTORS", layer, layer)
     numeric = table.numeric_fields()
     if len(numeric) > 1:
         raise InputError(
@@ -84,9 +85,10 @@ def read_predictors(run: Run, known: Surroundings, area: Polygons | None) -> Sur
         for parameter, is_rate in (("AMOUNT_FIELDS", False), ("RATE_FIELDS", True)):
             for chosen in run.algorithm.parameterAsFields(run.parameters, parameter, run.context):
                 name = table.require(chosen, parameter)
-                predictors[f'Field "{name}"'] = amounts(run, table, name, is_rate, least=-np.inf if is_rate else 0)
+                least, signed = (-np.inf, table.is_score(name)) if is_rate else (0, False)
+                predictors[f'Field "{name}"'] = amounts(run, table, name, is_rate, least=least, signed=signed)
     elif run.given("ZONES"):
         raise InputError(f"ZONES was given, but none of its fields was chosen. Set one of {', '.join(_ZONE_FIELDS)}.")
-    for number, layer in enumerate(run.algorithm.parameterAsLayerList(run.parameters, "PREDICTORS", run.context), 1):
+    for number, layer in enumerate(run.layers("PREDICTORS"), 1):
         predictors[f'Layer {number}, "{layer.name()}"'] = _layer_predictor(run, layer, area)
     return replace(known, predictors=predictors, **found)
