@@ -174,6 +174,16 @@ def with_known_ports(stations: Stations, slow_if_unknown: int, progress: Progres
     return stations.changed(slow_ports=slow, fast_ports=np.nan_to_num(stations.fast_ports))
 
 
+def with_competitors_standing(stations: Stations, progress: Progress) -> Stations:
+    """A competitor's station is never ours to build, so it counts as existing, with the ports that it has."""
+    rivals = np.flatnonzero(stations.new & stations.competitor)
+    if len(rivals):
+        progress.warn(
+            f"{len(rivals):,} new stations are a competitor's, and count as existing: {names_of(stations, rivals)}."
+        )
+    return stations.changed(new=stations.new & ~stations.competitor)
+
+
 def names_of(table: Demand | Stations, rows: Ints) -> str:
     """Some rows, for a message: by id where they have one, otherwise counted from 1."""
     return first_few(f"#{row + 1}" if table.ids[row] is None else table.ids[row] for row in rows)

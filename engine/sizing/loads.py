@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -41,6 +41,11 @@ class Loads:
         hourly = np.asarray(factor)[..., None]
         return Loads(self.kwh * factor, self.sessions * factor, self.plugged * hourly, self.arriving * hourly)
 
+    def at_power(self, port_kw: Floats) -> Loads:
+        """The same cars at ports of this power, by station and kind. They stay until they are charged."""
+        longer = np.maximum(ratio(self.kwh / port_kw, self.plugged.sum(axis=-1)), 1)
+        return replace(self, plugged=self.plugged * np.where(longer > 1 + 1e-9, longer, 1)[..., None])
+
     def take(self, rows: Ints) -> Loads:
         return Loads(self.kwh[rows], self.sessions[rows], self.plugged[rows], self.arriving[rows])
 
@@ -61,23 +66,21 @@ def lingering(arriving: Floats, mean_h: Floats) -> Floats:
     return np.maximum(np.fft.irfft(np.fft.rfft(arriving) * np.fft.rfft(shares), 24), 0)
 
 
-def _plugged_in(hour: Floats, stay_h: Floats, mean_stay_h: float) -> Floats:
+def _plugged_in(hour: Floats, stay_h: Floats, varies: Bools) -> Floats:
     """Port-hours that one session spends in each hour of the day, wrapping past midnight.
 
-    A stay of NaN is exponential about the mean; any other is as stated.
+    A stay that `varies` is exponential about `stay_h`; any other is just that long.
     """
-    edges = np.arange(49) - hour[:, None]
-    elapsed = np.maximum(edges, 0)
-    days, rest = np.divmod(np.nan_to_num(stay_h)[:, None], 24)
+    elapsed, stay_h = np.maximum(np.arange(49) - hour[:, None], 0), stay_h[:, None]
+    days, rest = np.divmod(stay_h, 24)
     stated = np.diff(np.minimum(elapsed, rest), axis=1)
     # The first day of an exponential stay, scaled up by the later days, which have the same shape.
-    varied = np.diff(-np.exp(-np.minimum(elapsed, 24) / mean_stay_h), axis=1)
-    varied *= mean_stay_h / -np.expm1(-24 / mean_stay_h)
-    two_days = np.where(np.isnan(stay_h)[:, None], varied, stated + days / 2)
+    varied = np.diff(-np.exp(-np.minimum(elapsed, 24) / stay_h), axis=1) * stay_h / -np.expm1(-24 / stay_h)
+    two_days = np.where(varies[:, None], varied, stated + days / 2)
     return two_days[:, :24] + two_days[:, 24:]
 
 
-def _patterns(hour: Floats, stay_h: Floats, mean_stay_h: float, profile: Floats) -> Floats:
+def _patterns(hour: Floats, stay_h: Floats, varies: Bools, profile: Floats) -> Floats:
     """As `_plugged_in`, with an hour of NaN spread over the daily profile."""
     patterns = np.empty((len(hour), 24))
     around = profile[(np.arange(24)[None, :] - np.arange(24)[:, None]) % 24]
@@ -85,14 +88,31 @@ def _patterns(hour: Floats, stay_h: Floats, mean_stay_h: float, profile: Floats)
     for first in range(0, len(hour), _BLOCK_ROWS):
         block = np.arange(first, min(first + _BLOCK_ROWS, len(hour)))
         timed, spread = block[~np.isnan(hour[block])], block[np.isnan(hour[block])]
-        patterns[timed] = _plugged_in(hour[timed], stay_h[timed], mean_stay_h)
-        in_first_hour = [_plugged_in(np.full(len(spread), at), stay_h[spread], mean_stay_h) for at in offsets]
+        patterns[timed] = _plugged_in(hour[timed], stay_h[timed], varies[timed])
+        in_first_hour = [_plugged_in(np.full(len(spread), at), stay_h[spread], varies[spread]) for at in offsets]
         patterns[spread] = np.mean(in_first_hour, axis=0) @ around
     return patterns
 
 
+class _Timing:
+    """When the sessions of one kind arrive and hold their ports. Rows that are alike share a pattern."""
+
+    def __init__(self, hour: Floats, stay_h: Floats, varies: Bools, profile: Floats) -> None:
+        key = given_or(hour, -1) + 1j * np.where(varies, -stay_h, stay_h)
+        _, first, self.pattern_of = np.unique(key, return_index=True, return_inverse=True)
+        hour = hour[first]
+        self.plugged = _patterns(hour, stay_h[first], varies[first], profile)
+        self.arriving = np.where(np.isnan(hour)[:, None], profile, np.floor(hour)[:, None] == np.arange(24))
+
+    def by_pattern(self, values: Floats) -> csr_matrix:
+        return csr_matrix((values, self.pattern_of, np.arange(len(values) + 1)), (len(values), len(self.plugged)))
+
+
 class LoadModel:
-    """A demand layer with its absent columns filled from the assumptions."""
+    """A demand layer with its absent columns filled from the assumptions.
+
+    `kwh`, `sessions` and the mean `stay_h` are by row and kind. A stay lasts at least as long as its charge takes.
+    """
 
     def __init__(self, demand: Demand, assumptions: Assumptions) -> None:
         fast = given_or(demand.fast, assumptions.fast_share)
@@ -100,30 +120,32 @@ class LoadModel:
         per_kwh = split / [assumptions.slow_session_kwh, assumptions.fast_session_kwh]
         self.kwh = demand.kwh_day[:, None] * split
         stated = demand.sessions[:, None] * per_kwh / per_kwh.sum(axis=1, keepdims=True)
-        self.sessions = given_or(stated, demand.kwh_day[:, None] * per_kwh)
-        timing = given_or(demand.hour, -1) + 1j * given_or(demand.stay_h, -1)
-        distinct, self._pattern_of = np.unique(timing, return_inverse=True)
-        hour, stay_h = (np.where(part < 0, np.nan, part) for part in (distinct.real, distinct.imag))
+        # Energy needs sessions, so a count of zero is as good as none.
+        self.sessions = np.where(stated > 0, stated, demand.kwh_day[:, None] * per_kwh)
+        stay_h = given_or(demand.stay_h[:, None], [assumptions.slow_stay_h, assumptions.fast_stay_h])
+        charging_h = ratio(self.kwh, self.sessions) / [assumptions.slow_kw, assumptions.fast_kw]
+        # Rounding keeps rows that differ only in size to one pattern.
+        self.stay_h = np.maximum(stay_h, np.where(charging_h > stay_h * (1 + 1e-9), charging_h.round(11), 0))
         profile = np.array(assumptions.profile) / sum(assumptions.profile)
-        self._arrivals = np.where(np.isnan(hour)[:, None], profile, np.floor(hour)[:, None] == np.arange(24))
-        means = assumptions.slow_stay_h, assumptions.fast_stay_h
-        self._patterns = [_patterns(hour, stay_h, mean, profile) for mean in means]
+        self._timings = [_Timing(demand.hour, stays, np.isnan(demand.stay_h), profile) for stays in self.stay_h.T]
         self._sessions, self._energy = (
-            [
-                csr_matrix((column, self._pattern_of, np.arange(len(column) + 1)), (len(column), len(hour)))
-                for column in values.T
-            ]
+            [timing.by_pattern(column) for timing, column in zip(self._timings, values.T)]
             for values in (self.sessions, self.kwh)
         )
 
     def at_stations(self, shares: csr_matrix) -> Loads:
         """The loads of stations that draw these shares of the demand rows."""
-        plugged = np.stack([shares @ table @ patterns for table, patterns in zip(self._sessions, self._patterns)], 1)
-        arriving = np.stack([shares @ table @ self._arrivals for table in self._energy], 1)
+        plugged = np.stack([shares @ table @ one.plugged for table, one in zip(self._sessions, self._timings)], 1)
+        arriving = np.stack([shares @ table @ one.arriving for table, one in zip(self._energy, self._timings)], 1)
         return Loads(shares @ self.kwh, shares @ self.sessions, plugged, arriving)
 
     def plugged_by_hour(self, rows: Ints, kind: int) -> Floats:
-        return self.sessions[rows, kind, None] * self._patterns[kind][self._pattern_of[rows]]
+        timing = self._timings[kind]
+        return self.sessions[rows, kind, None] * timing.plugged[timing.pattern_of[rows]]
+
+    def arriving_by_hour(self, rows: Ints, kind: int) -> Floats:
+        timing = self._timings[kind]
+        return self.kwh[rows, kind, None] * timing.arriving[timing.pattern_of[rows]]
 
     def typical(self) -> Loads:
         """The load of one kWh a day of the average demand."""
@@ -134,17 +156,13 @@ class LoadModel:
         total = self.kwh.sum(axis=1)
         rows = total > 0
         mix = np.hstack([self.kwh[rows], self.sessions[rows]]) / total[rows, None]
-        return bool(np.ptp(self._pattern_of[rows]) == 0 and np.allclose(mix, mix[0], rtol=1e-10, atol=0))
+        alike = all(np.ptp(timing.pattern_of[rows]) == 0 for timing in self._timings)
+        return bool(alike and np.allclose(mix, mix[0], rtol=1e-10, atol=0))
 
     def least_port_hours_per_kwh(self) -> float:
         """The shortest time that any row holds a port for a kWh."""
         used = self.kwh > 0
         return float(((self.sessions * self.stay_h)[used] / self.kwh[used]).min())
-
-    @property
-    def stay_h(self) -> Floats:
-        """By row and kind."""
-        return np.column_stack([patterns.sum(axis=1)[self._pattern_of] for patterns in self._patterns])
 
     def port_hours(self) -> Floats:
         return (self.sessions * self.stay_h).sum(axis=1)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, ratio
-from ..assumptions import Assumptions
 from ..assumptions.charging import CONNECTING_H
 from ..limits import MAX_CELLS, refuse_above
 from ..progress import Progress
@@ -14,10 +13,10 @@ from .loads import Loads, lingering
 from .queues import mean_wait_h, queue_length
 
 
-def _session_rates(loads: Loads, assumptions: Assumptions) -> Floats:
+def _session_rates(loads: Loads, port_kw: Floats) -> Floats:
     """The sessions an hour that one port of each power can finish at each station."""
     session_kwh = ratio(loads.kwh.sum(axis=1), loads.sessions.sum(axis=1))
-    return 1 / (session_kwh[:, None] / [assumptions.slow_kw, assumptions.fast_kw] + CONNECTING_H)
+    return 1 / (session_kwh[:, None] / port_kw + CONNECTING_H)
 
 
 def _queue(loads: Loads, rates: Floats, ports: Floats) -> tuple[Floats, Floats]:
@@ -28,13 +27,13 @@ def _queue(loads: Loads, rates: Floats, ports: Floats) -> tuple[Floats, Floats]:
     return stay_h, lingering(arrivals, stay_h) * stay_h[:, None]
 
 
-def pooled(loads: Loads, ports: Floats, assumptions: Assumptions) -> tuple[Loads, Floats]:
+def pooled(loads: Loads, ports: Floats, port_kw: Floats) -> tuple[Loads, Floats]:
     """The same stations as one queue each: their loads and their ports, all under the first kind."""
 
     def first(values: Floats) -> Floats:
         return np.stack([values, 0 * values], axis=1)
 
-    plugged = _queue(loads, _session_rates(loads, assumptions), ports)[1]
+    plugged = _queue(loads, _session_rates(loads, port_kw), ports)[1]
     kwh, sessions, arriving, count = (
         first(one.sum(axis=1)) for one in (loads.kwh, loads.sessions, loads.arriving, ports)
     )
@@ -46,7 +45,7 @@ def best_mix(
 ) -> Floats:
     """The mix that meets the wait target at the least yearly cost; or, within the limits, the one that serves most."""
     given, best = prices.assumptions, kept.copy()
-    rates = _session_rates(loads, given)
+    rates = _session_rates(loads, np.array([given.slow_kw, given.fast_kw]))
     busiest = ratio(loads.arriving.sum(axis=1).max(axis=1) * loads.sessions.sum(axis=1), loads.kwh.sum(axis=1))
     for station in range(len(kept)):
         progress.check()

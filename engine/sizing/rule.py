@@ -68,7 +68,8 @@ class PortLimits:
 
     @classmethod
     def of(cls, stations: Stations, assumptions: Assumptions, most: Floats, by_power: bool = False) -> PortLimits:
-        """`most` is 0 for a station that may not grow. What a station already has is always allowed."""
+        """`most` is 0 for a station that may not grow, as a competitor's never does. What a station has is allowed."""
+        most = np.where(stations.competitor & ~stations.new, 0, most)
         kept = stations.ports * ~stations.new[:, None]
         most_kw = given_or(stations.max_kw, assumptions.max_kw) * by_power
         most_kw = np.maximum(np.where(most_kw > 0, most_kw, np.inf), rated_kw(kept, assumptions))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..assumptions import DEFAULTS, Assumptions
-from ..data import Demand, Stations, lacks_ports, names_of
+from ..data import Demand, Stations, lacks_ports, names_of, with_competitors_standing
 from ..errors import InputError
 from ..progress import Progress
 from ..space.reach import STRAIGHT_LINE
@@ -47,6 +47,7 @@ def size_stations(
     if not demand_growth > -1:
         raise InputError(f"A demand growth of {demand_growth:g} leaves no demand. Give a fraction above -1.")
     demand.require_some()
+    stations = with_competitors_standing(stations, progress)
     travel.warn_of_stranded(demand, "demand rows", progress)
     travel.warn_of_stranded(stations, "stations", progress)
     shares = drawn_shares(demand, stations, travel, assumptions, progress.part(0, 0.8))
@@ -72,7 +73,7 @@ def size_stations(
         sized = replace(safe, protection=safe.station_costs - sized.station_costs, worst_wait_min=strained.wait_min)
     warn_of_shortfalls(sized, progress)
     unknown = ~stations.new & lacks_ports(stations)
-    if unknown.any():
-        outcome = "They are sized as if they had none" if grow_existing else "Their waits are left empty"
-        progress.warn(f"{unknown.sum():,} existing stations have no slow_ports or fast_ports. {outcome}.")
+    for among, outcome in ((growing, "They are sized as if they had none"), (~growing, "Their waits are left empty")):
+        if count := (unknown & among).sum():
+            progress.warn(f"{count:,} existing stations have no slow_ports or fast_ports. {outcome}.")
     return sized

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..progress import Progress
 from .costs import Prices
 from .loads import Loads
 from .mix import best_mix, pooled
+from .power import derating, power_kw
 from .queues import mean_wait_h, queue_length
 from .rule import PortLimits, PortRule, Sizing
 from .trim import trim_to_budget
@@ -23,7 +24,8 @@ class SizedStations:
     """Stations with their ports, and one value a station in each array. NaN means unknown, or a wait without end.
 
     `drawn_kwh` is the demand that comes to a station, and `unmet_kwh` the part that its ports cannot serve within
-    the target. `kwh_day` is the difference at a new station, and all that is drawn at an existing one.
+    the target. `kwh_day` is the difference at a new station. At an existing one it is all that is drawn, up to
+    its power for 24 hours.
     `flag` says why a station misses the target, and is empty where it does not. `waiting_h` is
     the time that all its drivers wait in a day. In robust sizing, `protection` is the part of the cost that guards
     against the worst case.
@@ -77,12 +79,19 @@ def size_loads(
 def with_ports(stations: Stations, loads: Loads, rule: PortRule, limits: PortLimits, ports: Floats) -> SizedStations:
     """How stations fare with these ports."""
     known = (limits.most > 0) | ~lacks_ports(stations)
-    queues = ports
+    built = stations.changed(
+        slow_ports=np.where(known, ports[:, 0], np.nan), fast_ports=np.where(known, ports[:, 1], np.nan)
+    )
+    queues, most_kw, share = ports, power_kw(built, rule.assumptions), derating(built, rule.assumptions)[:, None]
     if rule.method == Sizing.BEST_MIX:
-        loads, queues = pooled(loads, ports, rule.assumptions)
+        loads, queues = pooled(loads, ports, rule.port_kw * share)
+    else:
+        loads = loads.at_power(rule.port_kw * share)
     drawn = loads.kwh.sum(axis=1)
-    unmet = (loads.kwh - rule.served_kwh(loads, queues)).sum(axis=1)
-    limited = stations.new & (unmet > 0)
+    # Without a queue to lengthen, a shortage of power takes away capacity directly.
+    working = queues * share if rule.method == Sizing.ENERGY_CAPACITY else queues
+    unmet = (loads.kwh - rule.served_kwh(loads, working)).sum(axis=1)
+    kwh_day = np.clip(drawn - unmet * stations.new, 0, 24 * most_kw)
     wait_min = 60 * mean_wait_h(queues, loads.peak, loads.stay_h).max(axis=1)
     busy = np.minimum(loads.plugged, queues[..., None])
     needed = rule.needed(loads)
@@ -93,21 +102,16 @@ def with_ports(stations: Stations, loads: Loads, rule: PortRule, limits: PortLim
         return np.where(known & np.isfinite(values), values, np.nan)
 
     return SizedStations(
-        stations=replace(
-            stations,
-            slow_ports=where_known(ports[:, 0]),
-            fast_ports=where_known(ports[:, 1]),
-            cap_kwh=np.where(limited, np.maximum(drawn - unmet, 0), np.nan),
-        ),
+        stations=built.changed(cap_kwh=np.where((kwh_day < drawn) | (stations.new & (unmet > 0)), kwh_day, np.nan)),
         drawn_kwh=drawn,
-        kwh_day=np.maximum(drawn - unmet * limited, 0),
+        kwh_day=kwh_day,
         unmet_kwh=where_known(unmet),
         needed_slow=needed[:, 0],
         needed_fast=needed[:, 1],
         station_costs=Prices.of(stations, rule.assumptions).capital(ports, limits.kept),
         wait_min=where_known(wait_min),
         util=where_known(ratio(busy.mean(axis=2).sum(axis=1), ports.sum(axis=1))),
-        peak_kw=where_known(ports @ rule.port_kw),
+        peak_kw=where_known(most_kw),
         flag=_flags(loads, queues, known, unmet, wait_min, rule.method),
         waiting_h=where_known(queue_length(queues[..., None], loads.plugged).sum(axis=(1, 2))),
     )

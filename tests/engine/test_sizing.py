@@ -34,7 +34,7 @@ def test_erlang_c(arrivals, services, ports, probability, minutes):
 def _steady(stations, arrivals=10, method=Sizing.WAIT_TARGET, log=None, budget=None, grow=False, **assumed):
     """Sessions of half an hour and 10 kWh that arrive evenly round the clock."""
     demand = Demand(HERE, 240 * arrivals, sessions=24 * arrivals, fast=0, stay_h=0.5)
-    assumptions = Assumptions(profile=(1,) * 24, **assumed)
+    assumptions = Assumptions(profile=(1,) * 24, slow_kw=22, **assumed)
     return size_stations(
         stations,
         demand,
@@ -50,7 +50,7 @@ def _steady(stations, arrivals=10, method=Sizing.WAIT_TARGET, log=None, budget=N
 def test_steady_arrivals_are_plain_mmc(target, ports, minutes):
     sized = _steady(Stations(HERE), max_wait_min=target)
     assert (sized.stations.slow_ports[0], sized.stations.fast_ports[0]) == (ports, 0)
-    assert (sized.wait_min[0], sized.util[0], sized.peak_kw[0]) == approx((minutes, 5 / ports, 7.2 * ports), rel=1e-5)
+    assert (sized.wait_min[0], sized.util[0], sized.peak_kw[0]) == approx((minutes, 5 / ports, 22 * ports), rel=1e-5)
     assert sized.cost == 12_000 + 5000 * ports
 
 
@@ -66,8 +66,8 @@ def test_stays_wrap_past_midnight_and_overlap():
 
 
 def test_energy_capacity_is_power_times_hours():
-    sized = _steady(Stations(HERE), method=Sizing.ENERGY_CAPACITY, slow_kw=10, port_hours=23)
-    assert sized.stations.slow_ports[0] == np.ceil(2400 / 230)
+    sized = _steady(Stations(HERE), method=Sizing.ENERGY_CAPACITY, port_hours=9)
+    assert sized.stations.slow_ports[0] == np.ceil(2400 / (22 * 9))
 
 
 @pytest.mark.parametrize("time_value", [0.5, 15, 200])

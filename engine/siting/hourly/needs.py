@@ -36,7 +36,7 @@ def visits_of(demand: Demand, model: LoadModel, places: Places) -> Visits:
     entry, kind = np.nonzero(model.kwh[table.col] > 0)
     refuse_above(24 * len(entry), 2 * MAX_PAIRS, "hours of demand", "Use fewer demand rows.")
     row, share = table.col[entry], table.data[entry]
-    sessions, hour, stay_h = model.sessions[row, kind] * share, demand.hour[row], demand.stay_h[row]
+    sessions, hour, stay_h = model.sessions[row, kind] * share, demand.hour[row], model.stay_h[row, kind]
     is_whole = are_whole(demand, row, sessions)
     touched = (
         np.ceil(np.nan_to_num(hour % 1 + stay_h) - 1e-9)[:, None]
