@@ -12,6 +12,7 @@ from ..engine.arrays import Floats, given_or
 from ..engine.data import NO_STATIONS, lacks_ports
 from ..engine.errors import first_few
 from ..engine.sizing.costs import rated_kw
+from ..engine.sizing.power import connection_kw
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand, read_ids
@@ -153,7 +154,8 @@ def _station_kw(run: Run, layer: StationLayer, shares: Floats, given: Assumption
     run.progress.step(0.5)
     growths = shares / run.number("EV_SHARE")
     cases = [hourly_kw(stations, np.nan_to_num(arriving) * growth, rated, given, run.progress) for growth in growths]
-    return np.where(at_full[:, None, None], rated[:, None, None], np.stack(cases, axis=1))
+    full_kw = np.minimum(rated, connection_kw(stations))
+    return np.where(at_full[:, None, None], full_kw[:, None, None], np.stack(cases, axis=1))
 
 
 def _write_grid(run: Run, outputs: Outputs, grid: Grid, impact: GridImpact) -> None:

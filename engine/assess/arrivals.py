@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, given_or
+from ..arrays import Bools, Floats, Ints, given_or
 from ..assumptions import Assumptions
 from ..data import Demand
 from ..limits import MAX_FEATURES, refuse_above
@@ -39,10 +39,15 @@ def willing_to_go(count: int, decay: float, rng: np.random.Generator) -> Floats:
     return 1 - rng.random(count) ** (1 / decay) if decay else np.ones(count)
 
 
+def _is_an_hours_cars(demand: Demand) -> Bools:
+    """The rows whose time only names an hour of the clock: on it or at half past, and not for a single session."""
+    return np.isin(demand.hour % 1, (0, 0.5)) & (demand.sessions != 1)
+
+
 def draw_arrivals(
     demand: Demand, samples: Samples, days: int, seed: int, given: Assumptions, progress: Progress
 ) -> Arrivals:
-    """Whole sessions with an hour and a stay come every day as given. Others come at random, at their mean rate."""
+    """Whole sessions with an hour and a stay come every day. Others come at random, at their mean rate."""
     model, rng = LoadModel(demand, given), np.random.default_rng([seed, 4])
     point, kind = np.nonzero(model.sessions[samples.row] > 0)
     row = samples.row[point]
@@ -58,8 +63,11 @@ def draw_arrivals(
     day = np.concatenate([np.repeat(np.arange(-1, days), len(whole)), rng.integers(-1, days, len(loose))])
     point, kind, row, count = point[entry], kind[entry], row[entry], len(entry)
     usual = rng.choice(24, count, p=np.array(given.profile) / sum(given.profile)) + rng.random(count)
-    hour = 24 * day + given_or(demand.hour[row], usual)
-    stay_h = given_or(demand.stay_h[row], rng.exponential(np.array([given.slow_stay_h, given.fast_stay_h])[kind]))
-    kwh, farthest = model.kwh[row, kind] / model.sessions[row, kind], willing_to_go(count, given.decay, rng)
+    stated = np.where(_is_an_hours_cars(demand)[row], np.floor(demand.hour[row]) + usual % 1, demand.hour[row])
+    hour = 24 * day + given_or(stated, usual)
+    # A car's energy varies with its stay, so that neither mean changes and no car charges faster than its port.
+    length = np.where(np.isnan(demand.stay_h[row]), rng.exponential(size=count), 1)
+    stay_h, kwh = model.stay_h[row, kind] * length, model.kwh[row, kind] / model.sessions[row, kind] * length
+    farthest = willing_to_go(count, given.decay, rng)
     order = np.argsort(hour, kind="stable")
     return Arrivals(samples.points, days, *(one[order] for one in (point, kind, hour, stay_h, kwh, farthest)))

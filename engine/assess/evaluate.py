@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, given_or, ratio
 from ..assumptions import DEFAULTS, Assumptions
-from ..data import Demand, Stations, lacks_ports, with_known_ports
+from ..data import Demand, Stations, lacks_ports, with_competitors_standing, with_known_ports
 from ..demand.inputs import Quantity
 from ..demand.people.requests import ElectricDays
 from ..errors import InputError
@@ -19,6 +19,7 @@ from ..geometry import Polygons
 from ..progress import Progress
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel
+from ..sizing.power import derating
 from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ..sizing.stations import SizedStations, with_ports
 from ..space import shapes
@@ -120,14 +121,16 @@ class _Judge:
         limits = replace(fixed, most=stations.new * 1.0, kept=fixed.kept * ~stations.new[:, None])
         sized = with_ports(stations, loads, rule, limits, ports)
         kwh = np.where(stations.new[:, None], rule.served_kwh(loads, ports), loads.kwh)
+        kwh *= np.minimum(ratio(sized.kwh_day, kwh.sum(axis=1)), 1)[:, None]
         arriving = loads.arriving * ratio(kwh, loads.kwh)[..., None]
+        port_kw = rule.port_kw * derating(sized.stations, given)[:, None]
         return Standing(
             sized,
             self._demand.places,
             self._demand.kwh_day * (shares.T @ ratio(sized.kwh_day, sized.drawn_kwh)),
             self._near(stations, progress.part(0.3, 0.6)),
             kwh,
-            loads.kwh * np.minimum(rule.headroom(loads, ports), 1e12),
+            np.minimum(loads.kwh * np.minimum(rule.headroom(loads, ports), 1e12), 24 * ports * port_kw),
             hourly_kw(stations, arriving, sized.peak_kw, given, progress.quiet()).sum(axis=0),
             play(with_known_ports(sized.stations, given.unknown_ports, progress), progress.part(0.6, 1)),
         )
@@ -184,6 +187,7 @@ def evaluate_plan(
     if not len(stations):
         raise InputError("There are no stations to evaluate.")
     demand.require_some()
+    stations = with_competitors_standing(stations, progress)
     baseline = stations.take(np.flatnonzero(~stations.new)) if baseline is None else baseline.changed(new=False)
     travel.warn_of_stranded(demand, "demand rows", progress)
     travel.warn_of_stranded(stations, "stations", progress)
@@ -215,7 +219,7 @@ def evaluate_plan(
     if by_replay:
         before, after = _by_replay(before, given, progress), _by_replay(after, given, progress)
     costs = after.sized.station_costs if costs is None else given_or(costs, after.sized.station_costs)
-    ports = after.sized.stations.ports
+    ports, costs = after.sized.stations.ports, costs * ~stations.competitor
     return Evaluation(
         demand,
         residents,

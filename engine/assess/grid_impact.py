@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Floats, Ints, given_or, ratio
+from ..arrays import Floats, Ints, ratio
 from ..assumptions import Assumptions
 from ..data import Demand, Stations, names_of
 from ..errors import InputError
@@ -16,6 +16,7 @@ from ..power.feeder import Flow
 from ..power.grid import Grid
 from ..progress import Progress
 from ..sizing.loads import LoadModel, lingering
+from ..sizing.power import connection_kw
 from ..space.service import drawn_shares
 from ..travel import Travel
 
@@ -29,15 +30,15 @@ def arriving_from_demand(
 
 def arriving_from_totals(stations: Stations, kwh_day: Floats, given: Assumptions) -> Floats:
     """The same from each station's daily energy. One with a single kind of port delivers it all there."""
-    only_fast = (stations.fast_ports > 0) & ~(stations.slow_ports > 0)
-    fast = np.select([stations.fast_ports == 0, only_fast], [0, 1], given.fast_share)
+    has_slow, has_fast = (stations.ports > 0).T
+    fast = np.select([has_slow != has_fast, stations.fast_ports == 0], [has_fast, 0], given.fast_share)
     return (kwh_day * np.array([1 - fast, fast])).T[..., None] * np.array(given.profile) / sum(given.profile)
 
 
 def hourly_kw(stations: Stations, arriving: Floats, rated_kw: Floats, given: Assumptions, progress: Progress) -> Floats:
     """Cars charge from their arrival at a port's power. What a station cannot deliver waits for the next hour."""
     hours = np.array([given.slow_session_kwh / given.slow_kw, given.fast_session_kwh / given.fast_kw])
-    wanted, most = lingering(arriving, hours).sum(axis=1), given_or(rated_kw, np.inf)
+    wanted, most = lingering(arriving, hours).sum(axis=1), np.fmin(rated_kw, connection_kw(stations))
     kw, owed = np.zeros(wanted.shape), np.zeros(len(wanted))
     # The first day only finds what is carried over midnight.
     for hour in [*range(24)] * 2:

@@ -110,7 +110,8 @@ def _before_and_after(page: Page, found: Evaluation, given: Assumptions) -> None
         "Demand served is what the replay delivers."
         if found.is_by_replay
         else f"Demand is served by its nearest station within reach{fading}. A new station serves no more than its "
-        "ports can, while an existing one is credited with all that comes to it. So the replay is the stricter test."
+        "ports can, while an existing one is credited with all that comes to it, up to its full power day and "
+        "night. So the replay is the stricter test."
     )
 
 

@@ -13,6 +13,7 @@ from ..assumptions import Assumptions
 from ..data import Demand, Stations
 from ..demand.people.requests import ElectricDays, request
 from ..progress import Progress
+from ..sizing.power import derating
 from ..space.reach import build_reach
 from ..travel import Travel
 from .arrivals import Arrivals, willing_to_go
@@ -88,6 +89,11 @@ class _Ports:
         self._free_at = [[[-np.inf] * int(n) for n in ports] for ports in (stations.slow_ports, stations.fast_ports)]
         self._patience_h, self._count = given.patience_min / 60, len(stations)
         self._log: list[tuple[float, ...]] = []
+        self._port_kw = derating(stations, given)[:, None] * [given.slow_kw, given.fast_kw]
+        self._most_kw = self._port_kw * stations.ports
+
+    def power_kw(self, station: int, kind: int) -> float:
+        return self._port_kw[station, kind] if station >= 0 else np.inf
 
     def offer(self, point: int, kind: int, hour: float, farthest: float) -> tuple[int, float, float]:
         """The station, the wait and the distance."""
@@ -109,12 +115,17 @@ class _Ports:
         station, wait_h, distance = offer
         served = station >= 0
         if served:
+            held_h = max(held_h, kwh / self.power_kw(station, kind))
             heapreplace(self._free_at[kind][station], hour + wait_h + held_h)
         if hour >= 0:
             self._log.append((point, station, kind, hour + wait_h, held_h * served, wait_h, distance, kwh * served))
 
     def result(self, days: int, end_charge: Floats | None = None) -> Replay:
         point, station, kind, start_h, held_h, wait_h, distance, kwh = np.reshape(self._log, (-1, 8)).T
+        # Ports that never rest finish their last sessions after the last day, and that energy is not counted.
+        cell = np.where(station >= 0, 2 * station + kind, 2 * self._count).astype(int)
+        most_kwh = np.append(24 * days * self._most_kw, 0)
+        kwh = kwh * np.minimum(ratio(most_kwh, sums_by(cell, kwh, len(most_kwh))), 1)[cell]
         return Replay(
             days,
             self._count,
@@ -160,7 +171,7 @@ def replay_days(days: ElectricDays, stations: Stations, travel: Travel, seed: in
             offer = ports.offer(trip, int(fast), hour, farthest[trip])
             if not fast:
                 held_h -= offer[1]
-                kwh = min(kwh, held_h * given.slow_kw)
+                kwh = min(kwh, held_h * min(ports.power_kw(offer[0], 0), given.slow_kw))
                 offer = offer if held_h > 0 else (ALL_BUSY, 0.0, 0.0)
             ports.take(offer, trip, int(fast), hour, held_h, kwh)
             charge[person] += (offer[0] >= 0) * kwh / given.battery_kwh

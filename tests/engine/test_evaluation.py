@@ -22,7 +22,7 @@ from chargeplanner.engine.assess.business import business_case
 from chargeplanner.engine.assess.fairness import by_group, by_zone, groups_of
 from chargeplanner.engine.assess.replay import ALL_BUSY, OUT_OF_REACH
 
-STEADY = {"profile": (1,) * 24, "fast_share": 0, "slow_stay_h": 1, "decay": 0}
+STEADY = {"profile": (1,) * 24, "fast_share": 0, "slow_stay_h": 1, "slow_kw": 11, "decay": 0}
 
 
 def replay(stations, demand, days, **given):
@@ -56,10 +56,10 @@ def test_with_ample_ports_it_delivers_a_sixth_of_the_disc():
 
 def test_whole_requests_go_to_the_next_station_then_queue_then_leave():
     stations = Stations([[100, 0], [300, 0]], slow_ports=1, fast_ports=0)
-    demand = Demand([[0, 0]] * 6, 10, 1, [0, 0, 0, 0, 1, 0], [9, 9.1, 9.75, 9.8, 12, 23.5], [1, 3, 4, 1, 1, 1])
+    demand = Demand([[0, 0]] * 6, 7, 1, [0, 0, 0, 0, 1, 0], [9, 9.1, 9.75, 9.8, 12, 23.5], [1, 3, 4, 1, 1, 1])
     found = replay(stations, demand, 1, decay=0)
     assert found.station.tolist() == [0, 1, 0, ALL_BUSY, OUT_OF_REACH, 0]
-    assert found.wait_h == pytest.approx([0, 0, 0.25, 0, 0, 0]) and found.served_kwh == 40
+    assert found.wait_h == pytest.approx([0, 0, 0.25, 0, 0, 0]) and found.served_kwh == 28
     assert found.in_use[0, [0, 9, 12, 14, 23]] == pytest.approx([0.5, 1.9, 1.1, 0, 0.5])
 
 
