@@ -39,7 +39,7 @@ def _entered(value: Any) -> Any:
 
 
 class Attributes:
-    """`separator` is that of a text file, and `typed_from` the text file from which QGIS guessed the fields' types."""
+    """`separator` is that of a text file, and `typed_from` the text file from which QGIS made typed fields."""
 
     def __init__(self, title: str, fields: QgsFields, rows: list[tuple[Any, ...]], progress: Progress) -> None:
         self.title, self.fields, self.progress = title, fields, progress

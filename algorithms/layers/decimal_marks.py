@@ -31,7 +31,9 @@ def _mark_of_file(columns: dict[str, list[Any]], name: str, separator: str, writ
         shown |= marks - {"."} if is_pasted else marks
     is_grouped = looks_grouped(one for one in columns[name] if isinstance(one, str))
     if len(shown) == 1:
-        return None if is_grouped and written in shown else shown.pop()
+        (mark,) = shown
+        # A file is separated by semicolons where the comma is the decimal mark.
+        return None if (is_grouped if written == mark else (written, separator) == (",", ";")) else mark
     return "" if written == "." and not (shown or is_grouped or separator == ";") else None
 
 

@@ -10,16 +10,8 @@ import numpy as np
 from ... import engine
 from ...engine import Progress
 from ...engine.arrays import Bools, Floats, Ints
-from ...engine.roads.attributes import (
-    KMH_PER_MPH,
-    by_text,
-    class_speed,
-    direction_of,
-    has_kerb,
-    is_open_to,
-    level_of,
-    speed_of,
-)
+from ...engine.roads.attributes import KMH_PER_MPH, by_text, direction_of, level_of, speed_of
+from ...engine.roads.classes import class_speed, has_kerb, is_open_to
 from .. import parameters as p
 from ..run import Run
 from .table import Table

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ...engine import InputError
-from ...engine.formats.delimited import is_delimited, read_delimited
+from ...engine.formats.delimited import is_delimited, read_delimited, separator_of
 from .opened import references
 from .table import Table
 
@@ -67,9 +67,10 @@ def table_of(run: Run, name: str, source: Any, layer: QgsVectorLayer | None) -> 
     table = Table(source, title, run.frame, run.progress)
     if layer is not None and layer.isModified():
         run.progress.info(f"{title} has unsaved edits, which are used.")
-    if layer is not None and layer.providerType() == "delimitedtext":
-        path = QgsProviderRegistry.instance().decodeUri("delimitedtext", layer.source()).get("path")
-        table.typed_from = _text_file(path)
+    if layer is not None and (provider := layer.providerType()) in ("delimitedtext", "ogr"):
+        path = _text_file(QgsProviderRegistry.instance().decodeUri(provider, layer.source()).get("path"))
+        table.separator = separator_of(path) if path else ""
+        table.typed_from = path if provider == "delimitedtext" else None
     return table
 
 

@@ -114,6 +114,13 @@ def _layout(text: str) -> tuple[str, int]:
     return separator, first
 
 
+def separator_of(path: Path) -> str:
+    """From the start of the file; "" if that cannot be read."""
+    with suppress(OSError, EOFError, InputError), _opened(path) as file:
+        return _layout(file.read(50_000).decode("latin-1").replace("\0", "").replace("\r", "\n"))[0]
+    return ""
+
+
 def _is_header(row: list[str], below: list[str]) -> bool:
     """A name may be a number, such as a year, if another column turns from text to numbers."""
     turns = (_NUMBER.fullmatch(under) and not _NUMBER.fullmatch(over) for over, under in zip(row, below) if over)

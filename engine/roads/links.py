@@ -12,7 +12,8 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints, given_or, norm, run_heads, starts_of, sums_by
 from ..errors import InputError
 from ..geometry import Lines
-from .attributes import by_text, class_capacity, is_main, is_motorway
+from .attributes import by_text
+from .classes import class_capacity, is_main, is_motorway
 from .graph import Graph
 from .network import Mode, RoadNetwork
 from .noding import project, split
