@@ -125,5 +125,5 @@ def sites_and_places(
         )
     else:
         rows = usable_candidates(brief, candidates, progress)
-        sites = candidates.take(rows).changed(new=True)
+        sites = candidates.take(rows).changed(new=True, competitor=False)
     return sites, rows, _gather(brief, samples, existing.join(sites), limit, most_pairs, progress)
