@@ -16,6 +16,7 @@ from .layers.outputs import Outputs
 from .layers.siting import declare_limits
 from .layers.siting_case import declare_case, read_case
 from .layers.stations import ids_in, plan_columns, write_stations
+from .layers.travel import in_travel_unit
 from .run import Run
 
 
@@ -69,13 +70,13 @@ class OptimizeSites(Algorithm):
                 distance=trips.distance,
             )
             lines = engine.Lines.between(demand.xy[trips.row], plan.stations.xy[trips.station])
-            outputs.layer("OUTPUT_ALLOCATION", lines, values, "allocation")
+            outputs.layer("OUTPUT_ALLOCATION", lines, in_travel_unit(run, values), "allocation")
         if outputs.wanted("OUTPUT_UNSERVED"):
             left = plan.unserved
             values = columns(
                 demand_id=demand.ids[left.row], kwh_day=left.kwh_day, reason=left.reason, radius=left.radius_needed
             )
-            outputs.layer("OUTPUT_UNSERVED", demand.xy[left.row], values, "unserved")
+            outputs.layer("OUTPUT_UNSERVED", demand.xy[left.row], in_travel_unit(run, values), "unserved")
         if plan.priority is not None:
             run.progress.info(priority_sentence(plan.priority))
         run.progress.info(plan_sentence(plan))
