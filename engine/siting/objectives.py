@@ -150,17 +150,19 @@ def pose(market: Market, sites: Stations, reach: Reach, with_loads: bool, within
 
 
 def fallback_costs(market: Market, reach: Reach) -> Floats:
-    """The distance at which a row counts if no new station serves it; 0 for one that nothing can reach.
+    """The distance at which a row counts if no new station serves it.
 
-    That is the way to its nearest existing station, else the radius. With no radius it is the way to its farthest
-    candidate, or, where some candidates cannot be reached at all, ten times the longest trip.
+    That is the way to its nearest existing station, else the radius. With no radius it is more than the way to its
+    farthest candidate, so that any station beats none; ten times the longest trip where some candidates cannot be
+    reached; and 0 where none can.
     """
     standing, counts = market.nearest[1], np.diff(reach.starts)
     unreached = np.full(len(counts), market.limit)
     if np.isinf(market.limit):
-        farthest = np.append(reach.cost, 0)[reach.starts[1:] - 1]
+        farthest = np.append(reach.cost, 0)[reach.starts[1:] - 1] + 1
         unreached = np.where(counts == reach.site_count, farthest, _UNREACHED_TIMES_LONGEST * reach.cost.max(initial=0))
-    return np.where(np.isfinite(standing), standing, unreached * (counts > 0))
+        unreached *= counts > 0
+    return np.where(np.isfinite(standing), standing, unreached)
 
 
 def costs_with(market: Market, reach: Reach, chosen: Ints) -> Floats:

@@ -120,8 +120,8 @@ def filled_to_count(case: Case, problem: Problem, sites: Ints, clock: Clock, pro
         progress.warn(f"Under these limits {len(sites):,} new stations do better than {brief.count:,.0f}.")
         return sites
     progress.warn(
-        f"{len(sites):,} new stations already reach the best value. The other {layout.count - len(sites):,} "
-        "add nothing to the objective, and are placed to shorten trips."
+        f"{layout.count - len(sites):,} of the {layout.count:,} new stations add nothing to the objective, and are "
+        "placed to shorten trips."
     )
     return layout.sites
 

@@ -181,3 +181,15 @@ def test_sparrow_plans_keep_the_budget_and_do_not_beat_the_automatic_solver(obje
         <= solve(*given, budget=500_000, objective=objective).objective_value
         <= flock.bound * 1.02
     )
+
+
+@pytest.mark.parametrize("sites", [[[100, 0]], [[100, 0], [5900, 0]]])
+def test_far_demand_counts_at_the_radius_whatever_the_unchosen_candidates_are(sites):
+    plan = solve(Demand([[0, 0], [5000, 0]], [100, 10]), Stations(sites), objective=3, count=1)
+    assert (plan.objective_value, plan.bound) == approx((100 * 100 + 10 * 1000,) * 2)
+
+
+def test_a_lone_station_is_better_than_none_without_a_radius():
+    log, endless = Log(), Assumptions(radius_m=0)
+    plan = solve(Demand([[0, 0]], 1), Stations([[1000, 0]]), objective=3, count=1, assumptions=endless, progress=log)
+    assert (plan.objective_value, plan.gap, log.warnings) == (1000, 0, [])
