@@ -32,6 +32,9 @@ from .sparrow import SparrowSiting, sparrow_search
 
 DEFAULT_COUNT = 10
 _LOOSE_GAP = 0.05
+_MOST_FREE_SITES = 100_000
+_MOST_SPARROWS = 10_000
+_MOST_ITERATIONS = 100_000
 
 
 class Solver(IntEnum):
@@ -71,6 +74,7 @@ def optimize_sites(
     objective, existing = Objective(objective), NO_STATIONS if existing is None else existing
     demand.require_some()
     _check_choices(objective, Solver(solver), Sizing(sizing), candidates, travel)
+    _check_sizes(count if candidates is None else None, (sparrows, iterations) if solver else None)
     if count is None and budget is None and objective != Objective.FEWEST_SITES:
         count = DEFAULT_COUNT if candidates is None else max(min(DEFAULT_COUNT, len(candidates)), 1)
         progress.warn(f"Neither COUNT nor BUDGET was given, so the plan has {count} new stations.")
@@ -161,6 +165,18 @@ def _check_choices(
     if sizing not in (Sizing.WAIT_TARGET, Sizing.ENERGY_CAPACITY):
         raise InputError("Siting prices stations by a wait target or by energy capacity. Choose one of those.")
     check_destinations(candidates, travel)
+
+
+def _check_sizes(free_count: int | None, flock: tuple[int, int] | None) -> None:
+    """Refuse at once what would fill the memory or never end. `free_count` is that of sites that may lie anywhere."""
+    if free_count is not None and free_count > _MOST_FREE_SITES:
+        raise InputError(
+            f"COUNT is {free_count:,.0f}, and at most {_MOST_FREE_SITES:,} stations can be placed without candidates. "
+            "Lower COUNT, or give CANDIDATES."
+        )
+    for name, given, most in zip(("SPARROWS", "ITERATIONS"), flock or (), (_MOST_SPARROWS, _MOST_ITERATIONS)):
+        if not 0 <= given <= most or (name, given) == ("SPARROWS", 0):
+            raise InputError(f"{name} is {given:,.0f}. Set it from 1 to {most:,}.")
 
 
 def _by_sparrows(

@@ -14,6 +14,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from ..arrays import Floats, Ints, starts_of
 from ..data import Stations
+from ..limits import refuse_above
 from ..progress import Progress
 from ..space.reach import Reach
 from .case import Case
@@ -23,6 +24,7 @@ from .objectives import pose
 from .problem import BUDGET_ROUNDING, Problem
 
 PRODUCERS, WATCHERS, SAFETY = 0.2, 0.1, 0.8
+_MOST_COORDINATES = 20_000_000
 
 
 def sparrow_search(
@@ -35,6 +37,7 @@ def sparrow_search(
     progress: Progress,
 ) -> Floats:
     """The fittest position found in the cube from -1 to 1."""
+    refuse_above(sparrows * dimensions, _MOST_COORDINATES, "coordinates", "Lower SPARROWS, or plan fewer stations.")
     home = rng.uniform(-1, 1, (sparrows, dimensions))
     best = np.full(sparrows, -np.inf)
     producers, watchers = max(round(PRODUCERS * sparrows), 1), max(round(WATCHERS * sparrows), 1)

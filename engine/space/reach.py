@@ -49,7 +49,7 @@ class StraightLine(Travel):
         if not nearest:
             per_row = tree.query_ball_point(demand.xy[:: len(demand) // 2000 + 1], limit, return_length=True).mean()
             refuse_above(per_row * len(demand), MAX_PAIRS, "pairs of demand and site", FEWER_PAIRS)
-        block = int(BLOCK_PAIRS / max(per_row, 4))
+        block = max(int(BLOCK_PAIRS / max(per_row, 4)), 1)
         for first in range(0, len(demand), block):
             progress.step(first / len(demand))
             xy = demand.xy[first : first + block]

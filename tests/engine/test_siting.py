@@ -193,3 +193,9 @@ def test_a_lone_station_is_better_than_none_without_a_radius():
     log, endless = Log(), Assumptions(radius_m=0)
     plan = solve(Demand([[0, 0]], 1), Stations([[1000, 0]]), objective=3, count=1, assumptions=endless, progress=log)
     assert (plan.objective_value, plan.gap, log.warnings) == (1000, 0, [])
+
+
+@pytest.mark.parametrize(("name", "absurd"), [("count", 1_500_000), ("sparrows", 10**8), ("iterations", 10**9)])
+def test_absurd_sizes_are_refused_by_name(name, absurd):
+    with pytest.raises(InputError, match=f"{name.upper()} is {absurd:,}"):
+        solve(town(1), **{"count": 2, "solver": 1, name: absurd})
