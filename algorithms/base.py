@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from html import escape
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,8 +21,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..engine import ChargePlannerError
 from ..engine.assumptions import DECLARED
+from .layers.destinations import Destinations
 from .layers.opened import Opened
 from .layers.outputs import Outputs
+from .layers.sources import passing_text_tables
+from .layers.values import check_values, fault_in_values
 from .parameters import advanced
 from .run import Run
 from .translation import tr
@@ -108,7 +112,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         runnable, advice = self.canExecute()
-        return super().checkParameterValues(parameters, context) if runnable else (False, tr(advice))
+        fault = fault_in_values(self, parameters, context) if runnable else advice
+        if fault:
+            return False, tr(fault)
+        return super().checkParameterValues(passing_text_tables(self, parameters), context)
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
@@ -121,15 +128,14 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._opened)
         del self._opened
-        self._outputs = outputs = Outputs(run)
-        try:
+        with as_processing_errors(), ExitStack() as undo:
+            check_values(self, parameters, context, run.progress)
+            outputs = Outputs(run, Destinations(self, parameters, context, run.opened))
+            undo.callback(outputs.discard)
             numbers = self.compute(run, outputs)
-        except ChargePlannerError as error:
-            outputs.discard()
-            raise QgsProcessingException(tr(str(error))) from None
-        except BaseException:
-            outputs.discard()
-            raise
+            outputs.commit()
+            undo.pop_all()
+        self._outputs = outputs
         # QGIS turns a numpy number into an empty string.
         return {
             **outputs.results,
@@ -141,3 +147,14 @@ class Algorithm(QgsProcessingAlgorithm):
         del self._outputs
         # Anything else would replace the results.
         return {}
+
+
+@contextmanager
+def as_processing_errors() -> Iterator[None]:
+    """QGIS shows its own kind of error as a message, and any other as a traceback."""
+    try:
+        yield
+    except ChargePlannerError as error:
+        raise QgsProcessingException(tr(str(error))) from None
+    except MemoryError:
+        raise QgsProcessingException(tr("The computer ran out of memory. Use a smaller area or fewer sites.")) from None

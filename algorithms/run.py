@@ -14,7 +14,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
 )
 
 from ..engine import Assumptions, InputError, Polygons, Progress
@@ -23,7 +22,9 @@ from ..engine.assumptions import DECLARED
 from ..engine.formats.numbers import parse_numbers
 from .layers.frame import Frame
 from .layers.opened import Opened
-from .layers.table import Table, plain
+from .layers.sources import open_table
+from .layers.table import Table
+from .layers.values import plain_value
 from .translation import tr
 
 
@@ -75,11 +76,7 @@ class Run:
         return self.algorithm.parameterDefinition(name) is not None
 
     def value(self, name: str) -> Any:
-        """A batch run wraps every destination, even one that was left empty."""
-        value = plain(self.parameters.get(name))
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            return value.sink.valueAsString(self.context.expressionContext())[0]
-        return value
+        return plain_value(self.parameters.get(name), self.context)
 
     def given(self, name: str) -> bool:
         value = self.value(name)
@@ -89,10 +86,17 @@ class Run:
         return self.algorithm.parameterDefinition(name).description()
 
     def number(self, name: str) -> float:
-        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+        if self.given(name):
+            return float(self.value(name))
+        return self.algorithm.parameterAsDouble({}, name, self.context)
 
     def whole(self, name: str) -> int:
-        return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+        """QGIS's own reading would turn a number above 2³¹ into 0."""
+        number = self.number(name)
+        whole = int(number + 0.5)
+        if abs(whole - number) > 1e-6:
+            self.progress.warn(f"{name} takes a whole number, so {number:g} counts as {whole}.")
+        return whole
 
     def number_or_none(self, name: str) -> float | None:
         return self.number(name) if self.given(name) else None
@@ -106,7 +110,7 @@ class Run:
         return tuple(values.tolist())
 
     def choice(self, name: str) -> Any:
-        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+        return int(self.number(name)) if self.given(name) else self.algorithm.parameterAsEnum({}, name, self.context)
 
     def switch(self, name: str) -> bool:
         return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
@@ -149,13 +153,13 @@ class Run:
     def table(self, name: str) -> Table:
         """The first layer whose geometry is read is the main input: it sets the working frame and the outputs' CRS."""
         if name not in self._tables:
-            source = self.source(name)
-            if source is None:
+            table = open_table(self, name)
+            if table is None:
                 raise InputError(
                     f'"{self.label(name)}" could not be opened as a vector layer: {self.parameters.get(name)}. '
                     f"Check the path given for {name}."
                 )
-            self._tables[name] = Table(source, f'Layer "{source.sourceName()}" ({name})', self.frame, self.progress)
+            self._tables[name] = table
         return self._tables[name]
 
     def table_with_rows(self, name: str) -> Table | None:

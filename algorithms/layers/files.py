@@ -1,53 +1,139 @@
-"""The files behind layers."""
+"""The files and tables behind layers and destinations, so that one is known under any of its names."""
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from osgeo import ogr
-from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProviderRegistry
+from osgeo import gdal
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsVirtualLayerDefinition,
+)
+from qgis.PyQt.QtCore import QUrl
 
-if TYPE_CHECKING:
-    from ..run import Run
+_WITH_TABLES = (".gpkg", ".sqlite", ".db")
+_SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
+_PARTS = {
+    ".shp": _SHAPEFILE,
+    ".dbf": _SHAPEFILE,
+    ".tab": (".dat", ".id", ".map", ".ind"),
+    ".mif": (".mid",),
+    ".csv": (".csvt",),
+    ".gml": (".xsd", ".gfs"),
+}
+_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
 
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+
+@dataclass(frozen=True)
+class Address:
+    """A whole file, a table in a file, or a table in a database on a server."""
+
+    path: Path | None
+    table: str = ""
+    server: str = ""
+
+    def __str__(self) -> str:
+        return f'the table "{self.table}" of {self.path or "the database"}' if self.table else str(self.path)
+
+    def overlaps(self, other: Address) -> bool:
+        if self.table and other.table and self.table.casefold() != other.table.casefold():
+            return False
+        if self.path is None or other.path is None:
+            return self.server == other.server != ""
+        return any(same_file(ours, theirs) for ours in parts_of(self.path) for theirs in parts_of(other.path))
 
 
-def file_of(uri: str) -> tuple[Path | None, str]:
-    """The file that a source or destination names, if it exists; and the layer within it, if one is named."""
-    inner = re.match(r"""ogr:dbname='(.+?)' table="(.+?)\"""", uri) or re.match(r"(.+?)\|layername=([^|]+)", uri)
-    name, layer = inner.groups() if inner else (uri.split("|")[0], "")
+def same_file(one: Path, other: Path) -> bool:
+    """Links, and file systems that ignore case, give a file several names."""
     try:
-        return (Path(name).resolve(), layer) if Path(name).is_file() else (None, "")
-    except OSError:
-        return None, ""
+        return one.samefile(other)
+    except (OSError, ValueError):
+        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
 
 
-def input_files(run: Run) -> list[tuple[Path | None, str]]:
-    found = []
-    for parameter in run.algorithm.parameterDefinitions():
-        name = parameter.name()
-        if parameter.type() == "file" and run.given(name):
-            found.append(file_of(run.text(name)))
-        elif parameter.type() in ("source", "layer", "multilayer") and run.given(name):
-            for layer in run.algorithm.parameterAsLayerList(run.parameters, name, run.context):
-                parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-                found.append((file_of(parts.get("path") or "")[0], parts.get("layerName") or ""))
-    return found
+def parts_of(path: Path) -> list[Path]:
+    """A file, and those beside it that make one data set with it. They need not exist."""
+    suffixes = _PARTS.get(path.suffix.lower(), ())
+    beside = [path.with_suffix(one.upper() if path.suffix.isupper() else one) for one in suffixes]
+    return list(dict.fromkeys([path, *beside, *(Path(f"{path}{ending}") for ending in _ENDINGS)]))
 
 
-def remove_output(destination: str, context: QgsProcessingContext) -> None:
-    path, layer = file_of(destination)
-    if path is None:
-        held = QgsProcessingUtils.mapLayerFromString(destination, context, False)
-        if held is not None:
-            context.temporaryLayerStore().removeMapLayer(held)
-    elif layer:
-        dataset = ogr.Open(str(path), 1)
-        if dataset is not None and dataset.GetLayerByName(layer) is not None:
-            dataset.DeleteLayer(layer)
-    else:
-        for part in (path.suffix, *(_SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ())):
-            path.with_suffix(part).unlink(missing_ok=True)
+def address_of(text: str, is_sink: bool = False) -> Address | None:
+    """What a destination or a path names; None for a temporary layer or one of GDAL's virtual files."""
+    if not text or text == "TEMPORARY_OUTPUT" or text.startswith(("memory:", "/vsi")):
+        return None
+    name, _, options = text.partition("|")
+    table = found[1] if (found := re.search(r"layername=([^|]+)", options, re.IGNORECASE)) else ""
+    if found := re.match(r"(ogr|spatialite|postgres|postgis|mssql|oracle|hana):(.*)", text, re.DOTALL):
+        uri = QgsDataSourceUri(found[2])
+        if found[1] not in ("ogr", "spatialite"):
+            return _on_server(uri)
+        name, table = (uri.database(), uri.table()) if uri.database() else (name.partition(":")[2], table)
+        table = table or Path(name).stem
+    if is_sink and not QgsVectorFileWriter.driverForExtension(Path(name).suffix) and not table:
+        name += ".gpkg"
+    return Address(Path(name), table if Path(name).suffix.lower() in _WITH_TABLES else "")
+
+
+def _on_server(uri: QgsDataSourceUri) -> Address:
+    """The host is left out, as it has many names too."""
+    return Address(None, uri.table(), f"{uri.database() or uri.service()}/{uri.schema() or 'public'}")
+
+
+def addresses_behind(layer: QgsMapLayer, project: QgsProject | None, depth: int = 5) -> Iterator[Address]:
+    """All that is read for a layer: its source, and what it joins or is a view of."""
+    yield from _addresses_of_source(layer.providerType(), layer.source())
+    if not isinstance(layer, QgsVectorLayer) or not depth:
+        return
+    others = [join.joinLayer() for join in layer.vectorJoins()]
+    if layer.providerType() == "virtual":
+        definition = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(layer.source().encode()))
+        for source in definition.sourceLayers():
+            yield from _addresses_of_source(source.provider(), source.source())
+        ids = [source.reference() for source in definition.sourceLayers()]
+        ids += [dependency.layerId() for dependency in layer.dependencies()]
+        others += [project.mapLayer(one) for one in ids if project is not None]
+    for other in others:
+        if other is not None:
+            yield from addresses_behind(other, project, depth - 1)
+
+
+def _addresses_of_source(provider: str, source: str) -> Iterator[Address]:
+    if provider in ("postgres", "mssql", "oracle", "hana"):
+        yield _on_server(QgsDataSourceUri(source))
+        return
+    parts = QgsProviderRegistry.instance().decodeUri(provider, source) if provider else {}
+    if not parts.get("path"):
+        return
+    path, table = Path(parts["path"]), ""
+    is_query = str(parts.get("subset") or "").lstrip().lower().startswith(("select", "with"))
+    if path.suffix.lower() in _WITH_TABLES and provider != "gdal" and not is_query:
+        table = _table_read(path, parts.get("layerName") or "", parts.get("layerId") or 0)
+    yield Address(path, table)
+    if path.with_suffix(".prj").exists() and not path.with_suffix(".shp").exists():
+        yield Address(path.with_suffix(".prj"))
+    if path.suffix.lower() == ".vrt":
+        with suppress(RuntimeError, AttributeError):
+            yield from (Address(Path(name)) for name in gdal.OpenEx(str(path)).GetFileList())
+
+
+def _table_read(path: Path, name: str, number: int) -> str:
+    """A layer that names no table reads the first. A view may read any, which is said by no name."""
+    with suppress(RuntimeError, AttributeError):
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        name = name or dataset.GetLayerByIndex(int(number)).GetName()
+        found = dataset.ExecuteSQL("SELECT name FROM sqlite_master WHERE type = 'view'")
+        views = [row.GetField(0).casefold() for row in found]
+        dataset.ReleaseResultSet(found)
+        return "" if name.casefold() in views else name
+    return ""

@@ -1,11 +1,11 @@
-"""Writing results. If a run fails or is cancelled, what it has written is taken away again."""
+"""Writing results. Nothing reaches its destination until the run has succeeded."""
 
 from __future__ import annotations
 
-import re
 import struct
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from itertools import repeat
 from pathlib import Path
@@ -18,48 +18,35 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsProcessingContext,
+    QgsProcessingUtils,
     QgsWkbTypes,
 )
 
-from ...engine import InputError, Lines, Polygons
+from ...engine import InputError, Lines, Polygons, Progress
 from ...engine.arrays import Floats
 from ..styles.apply import Look, apply_when_loaded, save_beside
 from ..translation import tr, tr_page
+from .destinations import Destinations
 from .fields import Column
-from .files import file_of, input_files, remove_output
 from .frame import Crs
 from .geometries import from_wkb
+from .spreadsheets import WITHOUT_GEOMETRY, Row, with_coordinates, without_formulas
+from .staging import Staging
 
 if TYPE_CHECKING:
     from ..run import Run
 
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]*$)")
 _BATCH = 2000
 
 
-@dataclass(frozen=True)
-class _Written:
-    destination: str
-    look: Look | None
-
-
 class Outputs:
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._written: list[_Written] = []
+    def __init__(self, run: Run, destinations: Destinations) -> None:
+        self._run, self._destinations, self._staging = run, destinations, Staging()
+        self._looks: dict[str, Look] = {}
         self.results: dict[str, Any] = {}
 
     def wanted(self, name: str) -> bool:
         return self._run.given(name) or name == "OUTPUT"
-
-    def _check_destination(self, name: str) -> None:
-        run = self._run
-        path, layer = file_of(str(run.value(name)))
-        taken = input_files(run) + [file_of(written.destination) for written in self._written]
-        if path is not None and any(
-            path == other and (not layer or layer == other_layer) for other, other_layer in taken
-        ):
-            raise InputError(f"{name} would overwrite {path}, which this run reads or writes. Choose another file.")
 
     def layer(
         self, name: str, shapes: Floats | Lines | Polygons | None, columns: list[Column], style: str = ""
@@ -72,46 +59,74 @@ class Outputs:
         self.stream(name, kind, [column.field for column in columns], rows, style)
 
     def stream(
-        self, name: str, kind: Any, listed: list[QgsField], rows: Iterable[tuple[bytes, list[Any]]], style: str
+        self, name: str, kind: QgsWkbTypes.Type, fields: list[QgsField], rows: Iterable[Row], style: str
     ) -> None:
         """Write rows of WKB, already in the outputs' CRS, and values."""
         if not self.wanted(name):
             return
+        run, destination = self._run, self._destinations.named.get(name)
+        self._looks[name] = Look(style, {field.name(): field.alias() for field in fields}, run.label(name))
+        if destination is None:
+            self._fill(name, run.parameters, kind, fields, rows, run.progress)
+        elif not destination.can_be_staged:
+            # Once it has begun, this write is not cancelled: it could not be undone.
+            self._staging.write_last(partial(self._fill, name, run.parameters, kind, fields, list(rows), Progress()))
+        else:
+            path = self._staging.place_for(destination)
+            fields, rows = self._for_format(name, path.suffix.lower(), kind, fields, rows)
+            self._fill(name, {name: destination.redirected(path)}, kind, fields, rows, run.progress)
+            written = list(path.parent.iterdir())
+            if path not in written and len(written) != 1:
+                raise InputError(f"{name} could not be written to {destination.address}. Choose a GeoPackage.")
+            if path not in written:
+                # QGIS adds its own ending to some, as in plan.json.geojson.
+                written[0].rename(path)
+            self.results[name] = destination.source
+
+    def _for_format(
+        self, name: str, suffix: str, kind: QgsWkbTypes.Type, fields: list[QgsField], rows: Iterable[Row]
+    ) -> tuple[list[QgsField], Iterable[Row]]:
+        run = self._run
+        if suffix in WITHOUT_GEOMETRY and kind != QgsWkbTypes.Type.NoGeometry:
+            fields, rows = with_coordinates(fields, rows, run.frame)
+            if kind != QgsWkbTypes.Type.Point:
+                run.progress.warn(
+                    f"A {suffix} file holds no shapes, so {name} has only the latitude and longitude of a point on "
+                    "each. Choose a GeoPackage to keep them."
+                )
+        return without_formulas(fields, rows, name, run.progress) if suffix == ".csv" else (fields, rows)
+
+    def _fill(
+        self,
+        name: str,
+        parameters: dict[str, Any],
+        kind: QgsWkbTypes.Type,
+        listed: list[QgsField],
+        rows: Iterable[Row],
+        progress: Progress,
+    ) -> None:
         run, fields = self._run, QgsFields()
-        self._check_destination(name)
         for field in listed:
             fields.append(field)
         crs = Crs() if kind == QgsWkbTypes.Type.NoGeometry else run.frame.output_crs
-        sink, destination = run.algorithm.parameterAsSink(run.parameters, name, run.context, fields, kind, crs)
+        sink, self.results[name] = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, crs)
         if sink is None:
             raise InputError(f'"{run.label(name)}" could not be created. Give {name} a file that can be written.')
-        look = Look(style, {field.name(): field.alias() for field in listed}, run.label(name))
-        self._written.append(_Written(destination, look))
-        is_csv = destination.lower().endswith(".csv")
         try:
             for count, (wkb, values) in enumerate(rows):
                 if not count % _BATCH:
-                    run.progress.check()
+                    progress.check()
                 feature = QgsFeature(fields)
-                feature.setAttributes(self._without_formulas(name, values) if is_csv else values)
+                feature.setAttributes(values)
                 if wkb:
                     feature.setGeometry(from_wkb(wkb))
                 if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                    raise InputError(
-                        f"Row {count + 1} of {name} could not be written to {destination}: {sink.lastError()}"
-                    )
-            sink.flushBuffer()
+                    raise InputError(f"Row {count + 1} of {name} could not be written: {sink.lastError()}")
+            if not sink.flushBuffer():
+                raise InputError(f"The last rows of {name} could not be written: {sink.lastError()}")
         finally:
             # Letting go of the sink closes its file.
             del sink
-        self.results[name] = destination
-
-    def _without_formulas(self, name: str, values: list[Any]) -> list[Any]:
-        """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
-        safe = ["'" + value if isinstance(value, str) and _FORMULA.match(value) else value for value in values]
-        if safe != values:
-            self._run.progress.warn(f"In the CSV file of {name}, text that looks like a formula starts with '.")
-        return safe
 
     def _geometries(self, shapes: Floats | Lines | Polygons | None) -> tuple[Any, Iterator[bytes]]:
         frame = self._run.frame
@@ -131,13 +146,16 @@ class Outputs:
         return QgsWkbTypes.Type.MultiPolygon, replace(shapes, xy=xy, holes=~shapes.outer_rings).to_wkb()
 
     def file(self, name: str, look: Look | None = None) -> str:
-        """Claim an output file, which the caller then writes."""
-        run = self._run
-        self._check_destination(name)
+        """The path at which the caller is to write an output file."""
+        run, destination = self._run, self._destinations.named.get(name)
+        if look is not None:
+            self._looks[name] = look
+        if destination is not None and destination.can_be_staged:
+            self.results[name] = destination.source
+            return str(self._staging.place_for(destination))
         find = run.algorithm.parameterAsFileOutput if look is None else run.algorithm.parameterAsOutputLayer
         path = self.results[name] = find(run.parameters, name, run.context)
-        self._written.append(_Written(path, look))
-        return path
+        return str(path)
 
     def report(self, make_html: Callable[[], str]) -> None:
         if self.wanted("REPORT") and find_spec("jinja2") is None:
@@ -148,27 +166,28 @@ class Outputs:
                 Path(path).write_text(html, encoding="utf-8")
             except OSError as error:
                 raise InputError(
-                    f"The report could not be written to {path}: {error.strerror}. Choose another file."
+                    f"The report could not be written to {self.results['REPORT']}: {error.strerror}. "
+                    "Choose another file."
                 ) from None
 
-    def discard(self) -> None:
-        context = self._run.context
-        for written in self._written:
-            remove_output(written.destination, context)
-        context.setLayersToLoadOnCompletion(
-            {
-                key: details
-                for key, details in context.layersToLoadOnCompletion().items()
-                if details.outputName not in self._names()
-            }
-        )
+    def commit(self) -> None:
+        for destination in self._staging.commit(self._run.progress):
+            if destination.name in self._looks:
+                destination.load_on_completion(self._run.context)
 
-    def _names(self) -> list[str]:
-        return [parameter.name() for parameter in self._run.algorithm.destinationParameterDefinitions()]
+    def discard(self) -> None:
+        self._staging.clear()
+        context = self._run.context
+        temporary = [result for name, result in self.results.items() if name not in self._destinations.named]
+        for result in temporary:
+            if (layer := QgsProcessingUtils.mapLayerFromString(result, context, False)) is not None:
+                context.temporaryLayerStore().removeMapLayer(layer)
+        loading = context.layersToLoadOnCompletion()
+        context.setLayersToLoadOnCompletion({key: one for key, one in loading.items() if key not in temporary})
 
     def style(self, context: QgsProcessingContext) -> None:
         """Store each layer's style with it, as a headless run loads nothing; and style those that QGIS will load."""
-        looks = {written.destination: written.look for written in self._written if written.look is not None}
-        for destination, look in looks.items():
-            save_beside(destination, look)
+        for name, look in self._looks.items():
+            save_beside(self.results[name], look, self._destinations.shares_style_with_input)
+        looks = {self.results[name]: look for name, look in self._looks.items()}
         apply_when_loaded(looks, tr(self._run.last_said), context)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -20,8 +23,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QTimer
 
-from ..layers.files import file_of
+from ..layers.files import address_of
 from ..layers.lasting import on_lasting_thread, pinned
+from ..layers.spreadsheets import WITHOUT_GEOMETRY
 from .looks import LOOKS
 
 
@@ -90,24 +94,35 @@ def apply_when_loaded(looks: dict[str, Look], closing: str, context: QgsProcessi
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_STYLERS[-1])
 
 
-def save_beside(destination: str, look: Look) -> None:
-    """Make the look the file's default: inside a GeoPackage, and in a .qml file beside any other."""
-    on_lasting_thread(partial(_save_beside, destination, look))
+_SAVED: deque[tuple[str, Look]] = deque(maxlen=1000)
 
 
-def _save_beside(destination: str, look: Look) -> None:
-    path, name = file_of(destination)
-    if path is None or path.suffix.lower() in (".csv", ".xlsx", ".ods"):
+def look_saved_for(source: str) -> Look | None:
+    """For a model, which moves what its steps have written."""
+    return next((look for saved, look in reversed(list(_SAVED)) if saved == source), None)
+
+
+def save_beside(source: str, look: Look, is_taken: Callable[[Path], bool]) -> None:
+    """Make the look the file's default: inside a GeoPackage, and beside any other file unless its .qml is taken."""
+    _SAVED.append((source, look))
+    address = address_of(source)
+    path = None if address is None else address.path
+    if address is None or path is None or not os.path.isfile(path) or path.suffix.lower() in WITHOUT_GEOMETRY:
         return
-    if look.style == "heat":
-        layer = QgsRasterLayer(str(path), look.title)
-    else:
-        layer = QgsVectorLayer(f"{path}|layername={name}" if name else str(path), look.title, "ogr")
-    if not layer.isValid():
-        return
-    pinned(layer.crs())
-    look.put_on(layer)
-    if path.suffix.lower() == ".gpkg" and isinstance(layer, QgsVectorLayer):
-        layer.saveStyleToDatabase(name or path.stem, look.title, True, "")
-    else:
-        layer.saveNamedStyle(str(path.with_suffix(".qml")))
+
+    def save() -> None:
+        is_raster = look.style == "heat"
+        layer = QgsRasterLayer(source, look.title) if is_raster else QgsVectorLayer(source, look.title, "ogr")
+        if not layer.isValid():
+            return
+        pinned(layer.crs())
+        look.put_on(layer)
+        if path.suffix.lower() == ".gpkg" and not is_raster:
+            # Rows that were appended leave the table its style. QGIS 3.22 would ask whether to replace it.
+            name, (own, _, names, *_) = address.table or path.stem, layer.listStylesInDatabase()
+            if name not in names[:own]:
+                layer.saveStyleToDatabase(name, look.title, True, "")
+        elif not is_taken(path):
+            layer.saveNamedStyle(str(path.with_suffix(".qml")))
+
+    on_lasting_thread(save)
