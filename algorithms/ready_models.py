@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
 
-from .base import TAGS
+from ..engine import Progress
+from .base import TAGS, as_processing_errors
+from .layers.destinations import Destinations
+from .layers.model_outputs import ModelOutputs
+from .layers.opened import Opened
+from .layers.sources import passing_text_tables
+from .layers.values import check_values, fault_in_values
 from .translation import tr
 
 FOLDER = Path(__file__).with_name("models")
@@ -35,6 +42,34 @@ class ReadyModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> ReadyModel:
         return ReadyModel(self.path)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        if fault := fault_in_values(self, parameters, context):
+            return False, tr(fault)
+        return super().checkParameterValues(passing_text_tables(self, parameters), context)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._opened = Opened(self, parameters, context)
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        """A step knows only its own inputs and outputs, so the model guards them as a whole."""
+        feedback = feedback or QgsProcessingFeedback()
+        progress = Progress(on_warning=lambda text: feedback.pushWarning(tr(text)), is_cancelled=feedback.isCanceled)
+        with as_processing_errors(), ExitStack() as undo:
+            check_values(self, parameters, context, progress)
+            outputs = ModelOutputs(Destinations(self, parameters, context, self._opened))
+            del self._opened
+            undo.callback(outputs.discard, context)
+            results = super().processAlgorithm(parameters | outputs.staged_parameters(), context, feedback)
+            progress.check()
+            results |= outputs.commit(context, progress)
+            undo.pop_all()
+        return results
 
 
 def ready_models() -> list[ReadyModel]:
