@@ -58,7 +58,7 @@ class SizeStations(Algorithm):
         )
         yield from p.assumed("max_wait_min", "radius_m")
         yield p.number(
-            "BUDGET", "Budget (money)", "If it cannot pay for all the ports, those that serve least are cut."
+            "BUDGET", "Budget (money)", "If it cannot pay for all the ports, it buys those that serve the most."
         )
         yield p.switch(
             "GROW_EXISTING", "Add ports at existing stations", "Otherwise they are only checked against the target."
@@ -82,6 +82,7 @@ class SizeStations(Algorithm):
             *p.assumed("decay", "min_ports", "max_kw"),
             p.max_ports("or the ports that a planned station comes with, if it has more"),
             *p.assumed(*p.PRICES, *p.CAPITAL, *p.PORTS, "time_value", *p.YEARLY),
+            *p.assumed("energy_price", *p.LOSSES, "transformer_losses"),
             *declare_overrides("STATIONS"),
             *declare_roads("Measure distance by road instead of in straight lines."),
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, ratio
 from ..assumptions import Assumptions
-from ..sizing.costs import DAYS, rated_kw
+from ..sizing.costs import DAYS, rated_kw, yearly_capacity_losses, yearly_loss_per_kwh, yearly_rent, yearly_upkeep
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +34,15 @@ def business_case(ports: Floats, capital: Floats, kwh: Floats, most_kwh: Floats,
     together at some time in a month.
     """
     tariff = np.array([given.slow_tariff, given.fast_tariff])
-    bought = given.energy_price * (1 + given.line_loss + given.charger_loss + given.transformer_loss)
+    bought = given.energy_price + sum(yearly_loss_per_kwh(given).values()) / DAYS
+    lost = sum(yearly_capacity_losses(ports, given).values())
     demand_charge = 12 * given.demand_charge * rated_kw(ports, given)
-    upkeep = given.upkeep_share * capital + given.land_rent * given.space_m2 * ports.sum(axis=1)
+    upkeep = yearly_upkeep(capital, ports, given) + yearly_rent(ports, given)
     year = np.arange(given.lifetime_years, dtype=float)
     length = np.minimum(given.lifetime_years - year, 1)
     present = length * (1 + given.discount_rate) ** -(year + length)
     use = np.minimum(kwh * (1 + given.yearly_growth) ** year[:, None, None], np.maximum(most_kwh, kwh))
-    margin = DAYS * use @ (tariff - bought) - demand_charge - upkeep
+    margin = DAYS * use @ (tariff - bought) - demand_charge - upkeep - lost
 
     earned = np.cumsum(margin * length[:, None], axis=0) - capital
     first, every = (earned >= 0).argmax(axis=0), np.arange(len(capital))
@@ -50,10 +51,10 @@ def business_case(ports: Floats, capital: Floats, kwh: Floats, most_kwh: Floats,
     per_kwh = DAYS * ratio(mix @ (tariff - bought), mix.sum(axis=1))
     return BusinessCase(
         DAYS * kwh @ tariff,
-        DAYS * kwh.sum(axis=1) * bought,
+        DAYS * kwh.sum(axis=1) * bought + lost,
         demand_charge,
         upkeep,
-        np.where(per_kwh > 0, ratio(capital / present.sum() + demand_charge + upkeep, per_kwh), np.nan),
+        np.where(per_kwh > 0, ratio(capital / present.sum() + demand_charge + upkeep + lost, per_kwh), np.nan),
         np.where((earned >= 0).any(axis=0), payback, np.nan),
         present @ margin - capital,
     )

@@ -40,7 +40,7 @@ def least_cost_ports(
         slow, fast = (_waiting_costs(plugged[rows, k], floor[rows, k], port[:, k], hour_cost, short) for k in (0, 1))
         extra = np.mgrid[: slow.shape[1], : fast.shape[1]].reshape(2, -1).T
         ports = floor[rows, None] + extra
-        total = slow[:, extra[:, 0]] + fast[:, extra[:, 1]] + prices.yearly_rate * prices.bulk(ports)
+        total = slow[:, extra[:, 0]] + fast[:, extra[:, 1]] + prices.yearly_bulk(ports)
         total += ports[..., 0] * port[:, :1] + ports[..., 1] * port[:, 1:]
         count = ports[..., 0] + ports[..., 1]
         allowed = (count >= least[rows, None]) & (count <= most[rows, None])

@@ -63,7 +63,7 @@ def best_mix(
         count, own = ports.sum(axis=1), prices.take(np.array([station]))
         stay_h, plugged = _queue(loads.take(np.array([station])), rates[station], ports)
         meets = np.flatnonzero(mean_wait_h(count, plugged.max(axis=1), stay_h) <= given.max_wait_min / 60)
-        cost = ports[meets] @ own.yearly_port[0] + own.yearly_rate * own.bulk(ports[meets])
+        cost = ports[meets] @ own.yearly_port[0] + own.yearly_bulk(ports[meets])
         cost += (
             DAYS * given.time_value * given.driver_weight * queue_length(count[meets, None], plugged[meets]).sum(axis=1)
         )
