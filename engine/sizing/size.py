@@ -15,7 +15,7 @@ from ..space.service import drawn_shares
 from ..travel import Travel
 from .costs import Prices
 from .loads import LoadModel
-from .robust import worst_loads
+from .robust import rise_of, worst_loads
 from .rule import PortLimits, PortRule, Sizing, port_limits
 from .stations import SizedStations, choose_ports, warn_of_shortfalls, with_ports
 
@@ -46,6 +46,8 @@ def size_stations(
         raise InputError("There are no stations to size.")
     if not demand_growth > -1:
         raise InputError(f"A demand growth of {demand_growth:g} leaves no demand. Give a fraction above -1.")
+    if gamma and not (gamma >= 0 and deviation >= 0):
+        raise InputError("GAMMA and DEVIATION cannot be below 0.")
     demand.require_some()
     stations = with_competitors_standing(stations, progress)
     travel.warn_of_stranded(demand, "demand rows", progress)
@@ -62,7 +64,12 @@ def size_stations(
     if gamma:
         if np.isnan(demand.high_kwh).any():
             progress.info(f"Demand with no kwh_high can rise by {deviation:.0%}. DEVIATION sets this.")
-        worst = worst_loads(demand, model, shares, gamma, deviation, progress)
+        rise = rise_of(demand, deviation)
+        # Stations draw nothing of a row that is usually zero, so their shares of those are found apart.
+        dormant = replace(rise, kwh_day=rise.kwh_day * (demand.kwh_day == 0))
+        if dormant.kwh_day.any():
+            shares += drawn_shares(dormant, stations, travel, assumptions, progress.quiet()) * (1 + demand_growth)
+        worst = worst_loads(loads, rise, shares, gamma, assumptions, progress)
         ports = choose_ports(worst, rule, prices, limits, budget, progress)
         safe, strained = (with_ports(stations, one, rule, limits, ports) for one in (loads, worst))
         exposed = np.flatnonzero(growing & (strained.unmet_kwh > 0))

@@ -12,6 +12,7 @@ from chargeplanner.engine import (
     Assumptions,
     Demand,
     InfeasibleError,
+    Polygons,
     Sizing,
     Stations,
     build_service_areas,
@@ -54,6 +55,18 @@ def test_gamma_counts_the_largest_places_and_fractions_of_them():
         robust, plain = size(Stations([[0, 0]]), demand, gamma=gamma), size(Stations([[0, 0]]), Demand([[0, 0]], total))
         assert (robust.cost, robust.worst_wait_min[0]) == approx((plain.cost, plain.wait_min[0]))
         assert robust.protection[0] == plain.cost - size(Stations([[0, 0]]), demand).cost
+
+
+@pytest.mark.parametrize("method", list(Sizing))
+@pytest.mark.parametrize("as_polygons", [False, True])
+def test_a_row_that_is_usually_zero_counts_at_its_top(method, as_polygons):
+    def demand(kwh, **columns):
+        boxes = Polygons.boxes(np.array([[0, 0, 9, 9], [10, 0, 19, 9]]))
+        return Demand(boxes.centroids, kwh, fast=[0, 1], polygons=boxes if as_polygons else None, **columns)
+
+    robust = size(Stations([[0, 0]]), demand([20, 0], high_kwh=[20, 2500]), gamma=1, method=method)
+    plain = size(Stations([[0, 0]]), demand([20, 2500]), method=method)
+    assert robust.stations.ports.tolist() == plain.stations.ports.tolist() and robust.served_kwh == approx(20)
 
 
 def test_a_fifth_more_demand_breaks_the_nominal_plan_and_not_the_robust_one():
