@@ -4,12 +4,44 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, ratio
+from ..arrays import Floats, Ints, spans, starts_of
 from ..errors import InfeasibleError
+from ..limits import MAX_CELLS, refuse_above
 from ..progress import Progress
-from .costs import Prices
+from .costs import DAYS, Prices
+from .knapsack import best_choice
 from .loads import Loads
-from .rule import PortLimits, PortRule
+from .queues import queue_length
+from .rule import PortLimits, PortRule, Sizing
+
+
+def _counting(counts: Ints) -> tuple[Ints, Ints]:
+    """For each station, the numbers from 0 to below its count. Give the station and the number."""
+    return np.repeat(np.arange(len(counts)), counts), spans(np.zeros(len(counts), dtype=np.int64), counts)
+
+
+class _Mixes:
+    """Every mix of ports within the limits, from `low` to `high` of each kind, station by station."""
+
+    def __init__(self, rule: PortRule, prices: Prices, limits: PortLimits, low: Floats, high: Floats) -> None:
+        sizes = (high - low + 1).astype(np.int64)
+        refuse_above(sizes.prod(axis=1).sum(), MAX_CELLS, "mixes of ports", "Set MAX_PORTS, or size fewer stations.")
+        station, number = _counting(sizes.prod(axis=1))
+        extra = np.column_stack(np.divmod(number, sizes[station, 1]))
+        ports = low[station] + extra
+        allowed = (ports.sum(axis=1) >= limits.least[station]) & (ports.sum(axis=1) <= limits.most[station])
+        allowed &= ports @ rule.port_kw <= limits.most_kw[station] + 1e-9
+        self.station, self.ports = station[allowed], ports[allowed]
+        self.starts = self.station.searchsorted(np.arange(len(low) + 1))
+        self.costs = prices.take(self.station).capital(self.ports, limits.kept[self.station])
+        # The kinds are separate queues, so each count of ports is worked out once, and not once a mix.
+        self.rung_station, rung = _counting(sizes.max(axis=1))
+        self.rungs = low[self.rung_station] + rung[:, None]
+        self._rung_of = starts_of(sizes.max(axis=1))[self.station, None] + extra[allowed]
+
+    def total(self, by_rung: Floats) -> Floats:
+        """For each mix, the sum of a figure that is given by rung and kind."""
+        return np.take_along_axis(by_rung, self._rung_of, axis=0).sum(axis=1)
 
 
 def trim_to_budget(
@@ -21,47 +53,39 @@ def trim_to_budget(
     budget: float,
     progress: Progress,
 ) -> Floats:
-    """Take away the ports that serve the least for their price, then spend what is left on the best of them."""
-    kept, least = limits.kept, limits.least
+    """The `wanted` ports if the budget buys them; otherwise, of all the mixes within the limits, those that serve most.
+
+    In sizing at least cost, what is then left goes where it lowers the yearly cost most.
+    """
+    kept, allowance = limits.kept, budget * (1 + 1e-12)
     full = prices.capital(wanted, kept).sum()
-    if full <= budget * (1 + 1e-12):
+    if full <= allowance:
         return wanted
-    floor = _cheapest(prices, wanted, kept, least)
-    lowest = prices.capital(floor, kept).sum()
-    if lowest > budget * (1 + 1e-12):
+    useful = np.maximum(np.maximum(rule.needed(loads), wanted), limits.least[:, None])
+    high = np.minimum(useful, limits.most[:, None] - kept[:, ::-1])
+    mixes = _Mixes(rule, prices, limits, kept, high)
+    lowest = np.minimum.reduceat(mixes.costs, mixes.starts[:-1]).sum()
+    if lowest > allowance:
         raise InfeasibleError(
             f"The budget of {budget:,.0f} is below the {lowest:,.0f} that the new sites cost with their fewest ports. "
             f"Raise BUDGET to {lowest:,.0f}, lower MIN_PORTS, or size fewer stations."
         )
     progress.warn(f"Meeting the target everywhere would cost {full:,.0f}; ports were cut to the budget, {budget:,.0f}.")
-
-    def worth(ports: Floats) -> Floats:
-        """Energy served for each unit of money by the last port of each kind."""
-        served = rule.served_kwh(loads, ports) - rule.served_kwh(loads, np.maximum(ports - 1, 0))
-        return np.where(prices.port > 0, ratio(served, prices.port), np.inf)
-
-    ports = wanted.copy()
-    while (excess := prices.capital(ports, kept).sum() - budget * (1 + 1e-12)) > 0:
-        progress.check()
-        station, kind = np.nonzero(ports > floor)
-        order = np.argsort(worth(ports)[station, kind], kind="stable")[: len(station) // 10 + 1]
-        order = order[: np.searchsorted(np.cumsum(prices.port[station[order], kind[order]]), excess) + 1]
-        ports[station[order], kind[order]] -= 1
-    while True:
-        progress.check()
-        spare = budget * (1 + 1e-12) - prices.capital(ports, kept).sum()
-        dearer = np.column_stack([prices.capital(ports + one) - prices.capital(ports) for one in np.eye(2)])
-        station, kind = np.nonzero((ports < wanted) & (dearer <= spare))
-        if not len(station):
-            return ports
-        best = np.argmax(worth(ports + 1)[station, kind])
-        ports[station[best], kind[best]] += 1
+    served = mixes.total(rule.served_kwh(loads.take(mixes.rung_station), mixes.rungs))
+    chosen, doubt = best_choice(served, mixes.costs, mixes.starts, allowance, progress)
+    if doubt:
+        progress.warn(f"There are too many ways to cut the ports to try all. The best may serve {doubt:.2g} kWh more.")
+    ports = mixes.ports[chosen]
+    if rule.method != Sizing.LEAST_COST:
+        return ports
+    mixes = _Mixes(rule, prices, limits, ports, high)
+    yearly = _yearly_costs(mixes, loads, prices)
+    return mixes.ports[best_choice(-yearly, mixes.costs, mixes.starts, allowance, progress)[0]]
 
 
-def _cheapest(prices: Prices, wanted: Floats, kept: Floats, least: Floats) -> Floats:
-    """The cheapest of the wanted ports that still make up each station's minimum."""
-    floor = kept.copy()
-    rows = np.arange(len(floor))
-    for kind in np.argsort(prices.port, axis=1, kind="stable").T:
-        floor[rows, kind] += np.clip(least - floor.sum(axis=1), 0, (wanted - kept)[rows, kind])
-    return floor
+def _yearly_costs(mixes: _Mixes, loads: Loads, prices: Prices) -> Floats:
+    """Of ports and of waiting. A queue without end is left out, as the money cannot end it."""
+    given, own = prices.assumptions, prices.take(mixes.station)
+    waiting_h = queue_length(mixes.rungs[..., None], loads.plugged[mixes.rung_station]).sum(axis=2)
+    waiting = DAYS * given.time_value * given.driver_weight * mixes.total(np.nan_to_num(waiting_h, posinf=0))
+    return waiting + (own.yearly_port * mixes.ports).sum(axis=1) + own.yearly_bulk(mixes.ports)

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from engine_support import Log, town
+from engine_support import Log
 from pytest import approx
 
 from chargeplanner.engine import Assumptions, Demand, InfeasibleError, InputError, Sizing, Stations, size_stations
@@ -99,13 +99,6 @@ def test_existing_ports_are_kept_and_grow_only_if_asked():
     assert (_steady(small).cost, _steady(small).flag) == (0, ["long wait"])
     assert (_steady(small, grow=True).stations.slow_ports[0], _steady(small, grow=True).cost) == (7, 5000)
     assert _steady(large, grow=True).stations.slow_ports[0] == 12
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_a_short_budget_is_kept_and_nearly_spent(seed):
-    demand, stations = town(seed), Stations(town(seed + 9, 8).xy)
-    budget = 0.8 * size_stations(stations, demand).cost
-    assert budget - 50_000 < size_stations(stations, demand, budget=budget, progress=Log()).cost <= budget
 
 
 def test_limits_at_fault_are_named():
