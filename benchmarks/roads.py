@@ -1,6 +1,7 @@
 """Driving distances within 1 km between 5,000 and 1,000 junctions of Coquimbo, beside QGIS's network analysis.
 
 QGIS's side is its graph builder and one Dijkstra tree for each of the 1,000 sites, the quickest way that it offers.
+The baseline is scipy's Dijkstra, cut off at the radius, on the lines' shared vertices. It cannot snap or mend anything.
 """
 
 from __future__ import annotations
@@ -12,6 +13,8 @@ from common import QUIET, data, header, row, timed
 from in_qgis import CONTEXT
 from qgis.analysis import QgsGraphAnalyzer, QgsGraphBuilder, QgsNetworkDistanceStrategy, QgsVectorLayerDirector
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsPointXY, QgsVectorLayer
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from chargeplanner.engine import Demand, Lines, Mode, RoadNetwork, Stations
 from chargeplanner.engine.space.reach import build_reach
@@ -39,6 +42,21 @@ def by_engine(links: QgsVectorLayer, homes: Any, sites: Any) -> Any:
     return table
 
 
+def by_scipy(links: QgsVectorLayer, homes: Any, sites: Any) -> Any:
+    features = list(links.getFeatures())
+    lines = Lines.from_wkb(bytes(feature.geometry().asWkb()) for feature in features)
+    places, node = np.unique(lines.xy @ [1, 1j], return_inverse=True)
+    first, line = lines.segments
+    way = np.array([feature["direction"] for feature in features])[line]
+    pieces = node[first] + 1j * node[first + 1]
+    # Arcs are reversed, so that a tree from a site holds the trips towards it.
+    arcs = np.unique(np.append(1j * pieces[way >= 0].conj(), pieces[way <= 0]))
+    tail, head = arcs.real.astype(np.int32), arcs.imag.astype(np.int32)
+    graph = csr_matrix((np.abs(places[tail] - places[head]), (tail, head)), (len(places),) * 2)
+    starts, ends = (places.searchsorted(xy @ [1, 1j]) for xy in (homes, sites))
+    return np.vstack([dijkstra(graph, indices=some, limit=RADIUS_M)[:, starts] for some in np.split(ends, 10)]).T
+
+
 def by_qgis(links: QgsVectorLayer, homes: Any, sites: Any) -> Any:
     # One-way streets are reversed, so that a tree from a site holds the trips towards it.
     field = links.fields().lookupField("direction")
@@ -59,11 +77,14 @@ def main() -> None:
         [[point.x(), point.y()] for f in links.getFeatures() for point in [f.geometry().vertexAt(0)]], axis=0
     )
     places = rng.choice(junctions, 5000, replace=False), rng.choice(junctions, 1000, replace=False)
-    (ours, our_time), (theirs, their_time) = timed(by_engine, links, *places), timed(by_qgis, links, *places)
-    either = np.isfinite(ours) | np.isfinite(theirs)
-    equal = np.isclose(ours[either], theirs[either], rtol=0, atol=0.01)
-    header("pairs within 1 km", "equal to 1 cm", "ours, seconds", "QGIS, seconds", "time ratio")
-    row(f"{either.sum():,}", f"{equal.sum():,}", f"{our_time:.2f}", f"{their_time:.1f}", f"{their_time / our_time:.0f}")
+    ours, seconds = timed(by_engine, links, *places)
+    header("method", "pairs within 1 km", "equal to ours, to 1 cm", "seconds")
+    row("ours", f"{np.isfinite(ours).sum():,}", "", f"{seconds:.2f}")
+    for name, method in (("plain scipy", by_scipy), ("QGIS", by_qgis)):
+        theirs, seconds = timed(method, links, *places)
+        found = np.isfinite(theirs)
+        equal = np.isclose(ours[found], theirs[found], rtol=0, atol=0.01)
+        row(name, f"{found.sum():,}", f"{equal.sum():,}", f"{seconds:.2f}")
 
 
 if __name__ == "__main__":

@@ -6,25 +6,37 @@ import numpy as np
 from common import data, header, row, timed
 from in_qgis import engine_call, run, salt_lake
 
+from chargeplanner.engine.arrays import Floats, Ints, ratio, sums_by
 from chargeplanner.engine.demand.skill import rank_correlation
+from chargeplanner.engine.demand.traffic.flows import by_stretch
+from chargeplanner.engine.roads.links import Links
 
 
 def salt_lake_flows() -> None:
     roads = {"ROADS": salt_lake("roads"), "SPEED_FIELD": "FF_SPD", "SPEED_UNIT": 1}
+    call = "estimate_traffic_demand", "estimatetrafficdemand"
     header("Salt Lake, traffic from", "vehicle-km a day", "kWh a day", "rank correlation with the counts", "seconds")
-    counted = None
-    for name, source in (("counts", {"FLOW_FIELD": "AADT2019"}), ("zones", {"ZONES": salt_lake("taz")})):
-        *_, found, seconds = engine_call("estimate_traffic_demand", "estimatetrafficdemand", **roads, **source)
-        by_line = np.bincount(found.flows.line, found.flows.daily) / np.maximum(np.bincount(found.flows.line), 1)
-        counted = by_line if counted is None else counted
-        skill = f"{rank_correlation(by_line[counted > 0], counted[counted > 0]):.2f} on {(counted > 0).sum():,} roads"
-        row(
-            name,
-            f"{found.vehicle_km:,.0f}",
-            f"{found.demand.kwh_day.sum():,.0f}",
-            skill * (name == "zones"),
-            f"{seconds:.0f}",
-        )
+    (network,), _, counts, counts_s = engine_call(*call, **roads, FLOW_FIELD="AADT2019")
+    *_, zones, zones_s = engine_call(*call, **roads, ZONES=salt_lake("taz"))
+
+    def by_line(line: Ints, values: Floats) -> Floats:
+        return ratio(*(sums_by(line, one, len(network.lanes)) for one in (values, np.ones(len(line)))))
+
+    counted = by_line(counts.flows.line, counts.flows.daily)
+
+    def skill(line: Ints, guess: Floats) -> str:
+        found = rank_correlation(by_line(line, guess)[counted > 0], counted[counted > 0])
+        return f"{found:.2f} on {(counted > 0).sum():,} roads"
+
+    for name, found, agreement, seconds in (
+        ("counts", counts, "", counts_s),
+        ("zones", zones, skill(zones.flows.line, zones.flows.daily), zones_s),
+    ):
+        row(name, f"{found.vehicle_km:,.0f}", f"{found.demand.kwh_day.sum():,.0f}", agreement, f"{seconds:.0f}")
+    # The baselines route no trip: they rank each road by one thing that the model is told about it.
+    links = Links(network, np.empty((0, 2)), np.empty(0), 0)
+    row("capacity alone", "", "", skill(links.line_of_stretch, by_stretch(links, links.capacity)), "")
+    row("free speed alone", "", "", skill(counts.flows.line, counts.flows.free_kmh.round(3)), "")
 
 
 def chains() -> None:
