@@ -53,7 +53,7 @@ def _from_file(run: Run, value: object, name: str, layer: QgsVectorLayer | None)
     if path is None:
         return None
     if layer is not None:
-        is_users = run.context.temporaryLayerStore().mapLayer(layer.id()) is None
+        is_users = layer.project() is not None
         if is_users or layer.wkbType() != QgsWkbTypes.Type.NoGeometry or path.with_suffix(".csvt").exists():
             return None
     return Table(read_delimited(path, run.progress), f'Layer "{path.stem}" ({name})', run.frame, run.progress)
