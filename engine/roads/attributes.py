@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar
 
 KMH_PER_MPH = 1.609344
+_Text = TypeVar("_Text", bound=Hashable)
 
 _DIRECTIONS = {
-    **dict.fromkeys(("", "0", "no", "n", "false", "b", "both", "reversible", "alternating"), 0),
-    **dict.fromkeys(("1", "yes", "y", "true", "f", "ft", "forward"), 1),
-    **dict.fromkeys(("-1", "reverse", "t", "tf", "backward"), -1),
+    **dict.fromkeys(("", "0", "no", "n", "false", "b", "both", "bothdirections", "reversible", "alternating"), 0),
+    **dict.fromkeys(("1", "yes", "y", "true", "f", "ft", "forward", "indirection"), 1),
+    **dict.fromkeys(("-1", "reverse", "t", "tf", "backward", "inoppositedirection"), -1),
 }
 _AT_GRADE = ("", "0", "no", "n", "false", "f", "building_passage")
 
 
-def by_text(texts: Sequence[str], meaning: Callable[[str], Any]) -> list[Any]:
+def by_text(texts: Sequence[_Text], meaning: Callable[[_Text], Any]) -> list[Any]:
     """The meaning of each text. Few are distinct, and each of those is read once."""
     known = {text: meaning(text) for text in set(texts)}
     return [known[text] for text in texts]

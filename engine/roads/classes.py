@@ -1,6 +1,8 @@
-"""What a road's class means."""
+"""What a road's class means: in OpenStreetMap, Geofabrik, Overture, TIGER and OS Open Roads, or in plain words."""
 
 from __future__ import annotations
+
+import re
 
 # Planning figures for town driving, in km/h. A class is matched by the first of these words that it contains.
 CLASS_SPEEDS_KMH = {
@@ -38,29 +40,97 @@ _NOT_FOR_DRIVING = (
     "corridor",
     "platform",
     "path",
+    "sidewalk",
+    "crosswalk",
+    "walkway",
+    "stairway",
+    "elevator",
 )
 _NOT_FOR_WALKING = ("motorway", "freeway", "interstate")
 _NO_KERB = (*_NOT_FOR_WALKING, "expressway", "trunk", "link", "ramp", "connector", "service", "track")
-_NOT_BUILT = ("proposed", "construction", "abandoned", "planned")
+_NOT_BUILT = ("proposed", "construction", "abandoned", "planned", "disused", "razed", "dismantled")
+# Closed to the public, unless a tag opens them.
+_RESERVED = ("busway", "bus_guideway", "raceway", "escape", "via_ferrata", "private")
+
+NOT_A_ROAD = "no"
+# TIGER's codes start with S for roads, and with other letters for water, railways, pipes and boundaries.
+_OTHER_THING = re.compile(
+    r"no|[a-rt-z]\d{4}|(light_|mono)?rail(way|road)?|miniature(_railway)?|[a-z]+_gauge|subway|tram(way)?|funicular|rack"
+    r"|[a-z]+_lift|cable_car|gondola|ferry|water(way)?|river|stream|canal|drain|ditch"
+)
+_SYNONYMS = {
+    # TIGER's MAF/TIGER Feature Class Codes.
+    "s1100": "motorway",
+    "s1200": "primary",
+    "s1400": "residential",
+    "s1500": "track",
+    "s1630": "motorway_link",
+    "s1640": "unclassified",
+    "s1710": "footway",
+    "s1720": "steps",
+    "s1730": "service",
+    "s1740": "private",
+    "s1750": "private",
+    "s1780": "service",
+    "s1810": NOT_A_ROAD,
+    "s1820": "cycleway",
+    "s1830": "bridleway",
+    # OS Open Roads' classifications and functions. Only some may drive on a restricted road.
+    "a road": "primary",
+    "b road": "secondary",
+    "classified unnumbered": "tertiary",
+    "minor road": "tertiary",
+    "not classified": "unclassified",
+    "local road": "residential",
+    "local access road": "service",
+    "secondary access road": "service",
+    "restricted local access road": "pedestrian",
+    # Overture's classes before they became subclasses.
+    **dict.fromkeys(("alley", "driveway", "parking_aisle"), "service"),
+}
+
+
+def standard_class(road_class: str) -> str:
+    """The class in OpenStreetMap's word, if it is another publisher's; otherwise as it is, in lower case."""
+    name = road_class.strip().lower()
+    return _SYNONYMS.get(name, name)
+
+
+def _holds(road_class: str, words: tuple[str, ...]) -> bool:
+    name = standard_class(road_class)
+    return any(word in name for word in words)
+
+
+def is_road(road_class: str) -> bool:
+    return _OTHER_THING.fullmatch(standard_class(road_class).replace(" ", "_")) is None
+
+
+def is_known(road_class: str) -> bool:
+    words = (*CLASS_SPEEDS_KMH, *_NOT_FOR_DRIVING, *_NOT_BUILT, *_RESERVED)
+    return not is_road(road_class) or _holds(road_class, words)
 
 
 def class_speed(road_class: str) -> float | None:
-    name = road_class.lower()
+    name = standard_class(road_class)
     return next((float(speed) for word, speed in CLASS_SPEEDS_KMH.items() if word in name), None)
 
 
 def has_kerb(road_class: str) -> bool:
-    return not any(word in road_class.lower() for word in _NO_KERB)
+    return not _holds(road_class, _NO_KERB)
 
 
-def is_open_to(road_class: str, driving: bool) -> bool:
-    """Whether a class can be used. Of several joined by semicolons, one is enough."""
-    barred = _NOT_BUILT + (_NOT_FOR_DRIVING if driving else _NOT_FOR_WALKING)
-    return any(not any(word in part for word in barred) for part in road_class.lower().split(";"))
+def is_open_to(road_class: str, driving: bool, permitted: bool | None = None) -> bool:
+    """Whether a class can be used. Of several joined by semicolons, one is enough.
+
+    `permitted` is what the road's own tags say, which goes before the class of any road that is built.
+    """
+    barred = _RESERVED + (_NOT_FOR_DRIVING if driving else _NOT_FOR_WALKING)
+    built = [part for part in road_class.split(";") if is_road(part) and not _holds(part, _NOT_BUILT)]
+    return any(not _holds(part, barred) if permitted is None else permitted for part in built)
 
 
 def is_motorway(road_class: str) -> bool:
-    return any(word in road_class.lower() for word in _NOT_FOR_WALKING)
+    return _holds(road_class, _NOT_FOR_WALKING)
 
 
 def is_main(road_class: str) -> bool:
