@@ -11,20 +11,21 @@ from ... import engine
 from ...engine import Progress
 from ...engine.arrays import Bools, Floats, Ints
 from ...engine.roads.attributes import KMH_PER_MPH, by_text, direction_of, level_of, speed_of
-from ...engine.roads.classes import class_speed, has_kerb, is_open_to
+from ...engine.roads.classes import class_speed, has_kerb
+from ...engine.roads.stretches import lines_among
 from .. import parameters as p
 from ..run import Run
+from .road_schemas import CLASS_FIELDS, read_roads
 from .table import Table
-
-_CLASS_FIELDS = ("class", "highway", "fclass", "road_class", "link_type", "fc_name")
 
 
 def declare_class_field() -> Any:
     return p.field(
         "ROAD_CLASS_FIELD",
         "Road class field",
-        "Leaves out roads that are proposed or closed to the mode of travel, and gives speeds where there are none. "
-        f"By default the first of {', '.join(_CLASS_FIELDS)}.",
+        "Leaves out railways, and roads that are proposed or closed to the mode of travel, and "
+        "gives speeds where there are none. "
+        f"By default the first of {', '.join(CLASS_FIELDS)}.",
         "ROADS",
     )
 
@@ -105,69 +106,62 @@ def _declare_network(farthest_m: float) -> Iterator[Any]:
     )
 
 
-def road_classes(run: Run, table: Table) -> list[str]:
-    return table.texts(run.field(table, "ROAD_CLASS_FIELD", *_CLASS_FIELDS))
-
-
-def open_roads(run: Run, table: Table, driving: bool) -> Bools:
-    """By their class, and by the field access that Import OpenStreetMap writes."""
-    closed = np.isin(table.texts(table.find("access")), ("no", "private", "foot" if driving else "car"))
-    return np.array(by_text(road_classes(run, table), lambda text: is_open_to(text, driving))) & ~closed
-
-
 def read_motor_roads(run: Run) -> engine.Lines:
-    table = run.table("ROADS")
-    table.require_rows()
-    usable = open_roads(run, table, driving=True)
-    if not usable.all() and usable.any():
+    roads, title = read_roads(run), run.table("ROADS").title
+    if not roads.drivable.any():
+        run.progress.warn(f"{title}: no road is open to cars, so all its lines count.")
+    elif not roads.drivable.all():
         run.progress.info(
-            f"{table.title}: {(~usable).sum():,} roads are not built or not open to cars, and are left out."
+            f"{title}: {(~roads.drivable).sum():,} roads are not built or not open to cars, and are left out."
         )
-        table.keep(usable)
-    return table.lines()
+        return lines_among(roads.lines, roads.drivable)
+    return roads.lines
 
 
 def read_kerbs(run: Run) -> dict[str, Any]:
     """The roads, and which of them have a kerb to park at."""
-    table = run.table("ROADS")
-    lines = table.lines()
-    usable = np.array(by_text(road_classes(run, table), has_kerb)) & open_roads(run, table, driving=True)
-    usable &= read_levels(run, table) == 0
+    roads, table = read_roads(run), run.table("ROADS")
+    usable = np.array(by_text(roads.classes, has_kerb)) & roads.drivable & (read_levels(run, table) == 0)
     if not usable.all():
         run.progress.info(f"{table.title}: {(~usable).sum():,} roads have no kerb to park at.")
-    return {"roads": lines, "has_kerb": usable}
+    return {"roads": roads.lines, "has_kerb": usable}
 
 
 def read_network(run: Run, progress: Progress) -> Any:
-    table, for_traffic = run.table("ROADS"), run.declares("CURVE")
+    roads, table, for_traffic = read_roads(run), run.table("ROADS"), run.declares("CURVE")
     mode = engine.Mode.DRIVING_TIME if for_traffic else engine.Mode(run.choice("TRAVEL_MODE"))
-    lines = table.lines()
-    classes, usable = road_classes(run, table), open_roads(run, table, mode.is_driving)
+    classes, usable = roads.classes, roads.drivable if mode.is_driving else roads.walkable
+    if not for_traffic:
+        unit, way = "minutes" if mode.is_time else "metres", "by car" if mode.is_driving else "on foot"
+        progress.info(f"Trips are measured in {unit} {way}. So is every distance and radius in the results.")
     if not usable.all():
         progress.info(f"{table.title}: {(~usable).sum():,} roads are not built or are closed to this mode of travel.")
+    crossings = run.choice("CROSSINGS") or (engine.Crossings.KEEP_APART if roads.is_noded else 0)
     for name, used in (("DIRECTION_FIELD", mode.is_driving), ("SPEED_FIELD", mode == engine.Mode.DRIVING_TIME)):
         if run.given(name) and not used:
             progress.warn(f"{name} plays no part in this TRAVEL_MODE, which is {mode.name.lower().replace('_', ' ')}.")
     return engine.RoadNetwork(
-        lines,
+        roads.lines,
         mode=mode,
-        direction=_directions(run, table, usable) if mode.is_driving else 0,
+        direction=_directions(run, table, usable, roads.implied_direction) if mode.is_driving else 0,
         speed_kmh=_speeds(run, table, classes, usable) if mode == engine.Mode.DRIVING_TIME else 1,
         level=read_levels(run, table),
         usable=usable,
         **(_capacities(run, table, classes) if for_traffic else {}),
-        crossings=run.choice("CROSSINGS"),
+        crossings=crossings,
         tolerance_m=run.number("ROAD_TOLERANCE"),
         max_snap_m=run.number("MAX_SNAP"),
         progress=progress,
     )
 
 
-def _directions(run: Run, table: Table, usable: Bools) -> Ints:
-    name = run.field(table, "DIRECTION_FIELD", "oneway", "one_way", "direction")
+def _directions(run: Run, table: Table, usable: Bools, implied: Ints) -> Ints:
+    name = run.field(table, "DIRECTION_FIELD", "oneway", "one_way", "direction", "directionality")
     if name is None:
-        run.progress.warn(f"{table.title} has no one-way field, so every road runs both ways. Set DIRECTION_FIELD.")
-    ways = np.array(by_text(table.texts(name), direction_of), dtype=float)
+        which = "every road that is not one-way by its kind" if implied.any() else "every road"
+        run.progress.warn(f"{table.title} has no one-way field, so {which} runs both ways. Set DIRECTION_FIELD.")
+    texts = table.texts(name)
+    ways = np.where(np.array(texts) == "", implied, np.array(by_text(texts, direction_of), dtype=float))
     unknown = np.isnan(ways) & usable
     if unknown.sum() > usable.sum() / 2:
         table.refuse(name, unknown, "is not a direction", "Choose a DIRECTION_FIELD that holds yes, no or -1")
