@@ -131,6 +131,8 @@ FIELDS = {
     "share": (NUMBER, "Share"),
     "charge": (NUMBER, "Charge on arrival (0 to 1)"),
     "added_gap": (NUMBER, "Gap in what the plan adds to the existing stations (0 to 1)"),
+    "gap_over": (TEXT, "Sites over which the gap holds"),
+    "measured": (TEXT, "How travel was measured"),
     "gap": (NUMBER, "Gap of the plan, as optimised (0 to 1)"),
     "group": (TEXT, "Group"),
     "replay_kwh": (NUMBER, "Delivered in the replay (kWh a day)"),
