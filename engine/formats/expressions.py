@@ -81,6 +81,9 @@ class _Parser:
     def _binary(self, level: int) -> Any:
         if level == len(_LEVELS):
             return self._unary()
+        if _LEVELS[level] is _COMPARISONS and self._takes("not"):
+            # As in Python, not takes in the whole comparison; ~ takes only the next value.
+            return self._number(self._deeper(lambda: self._binary(level))) == 0
         left = self._binary(level + 1)
         if _LEVELS[level] is _COMPARISONS:
             # a < b < c means both comparisons.
@@ -97,17 +100,24 @@ class _Parser:
         as_text = sign in ("==", "!=") and all(np.asarray(side).dtype.kind == "U" for side in (left, right))
         return _COMPARISONS[sign](*(np.asarray(side) if as_text else self._number(side) for side in (left, right)))
 
-    def _unary(self) -> Any:
+    def _deeper(self, parse: Callable[[], Any]) -> Any:
         self._depth += 1
         if self._depth > _DEEPEST:
             raise self._fault("is nested too deeply")
-        if sign := self._takes("~", "not", "-"):
-            value = -self._number(self._unary()) if sign == "-" else self._number(self._unary()) == 0
-        else:
-            value = self._atom()
-            while self._takes("."):
-                value = self._method(value, self._next())
+        value = parse()
         self._depth -= 1
+        return value
+
+    def _unary(self) -> Any:
+        if sign := self._takes("~", "-"):
+            value = self._number(self._deeper(self._unary))
+            return -value if sign == "-" else value == 0
+        return self._deeper(self._with_methods)
+
+    def _with_methods(self) -> Any:
+        value = self._atom()
+        while self._takes("."):
+            value = self._method(value, self._next())
         return value
 
     def _listed(self, end: str) -> list[Any]:
