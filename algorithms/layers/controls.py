@@ -12,8 +12,14 @@ from ...engine.arrays import Floats, Ints, sums_by
 from ...engine.demand.people.balance import Control
 from ...engine.errors import first_few
 from ...engine.formats.expressions import evaluate
+from ...engine.formats.no_data import no_data_codes
+from ...engine.formats.numbers import parse_numbers
+from ...engine.ids import respellings
 from ..run import Run
+from .attributes import NO_DATA
+from .joins import matched, respelled, rows_by_id
 from .sources import open_tables
+from .table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,15 @@ class Specification:
     geographies: list[str]
     areas: list[list[str]]
     fields: list[str]
+
+
+def _without_codes(table: Table, name: str) -> list[object]:
+    """Small codes such as -9 stay, as a sample's controls often ask for them."""
+    values = table.values(name)
+    coded = no_data_codes(parse_numbers(values)[0], signed=True)
+    if coded.any():
+        table.progress.warn(table.describe(name, coded, NO_DATA) + " Those count as empty.")
+    return [None if is_code else value for value, is_code in zip(values, coded.tolist())]
 
 
 class ControlTables:
@@ -47,25 +62,44 @@ class ControlTables:
         persons, name = self.persons, self.household_id
         if persons is None or name is None:
             raise InputError("Persons need the id of their household in both tables. Set HOUSEHOLD_ID_FIELD.")
-        row_of = {one: row for row, one in enumerate(self.households.texts(name))}
-        rows = np.array([row_of.get(one, -1) for one in persons.texts(persons.require(name, "HOUSEHOLD_ID_FIELD"))])
+        row_of = rows_by_id(self.households, self.households.texts(name), "households", "Set HOUSEHOLD_ID_FIELD")
+        ids = matched(persons, persons.texts(persons.require(name, "HOUSEHOLD_ID_FIELD")), row_of)
+        rows = np.array([row_of.get(one, -1) for one in ids])
+        if (rows < 0).all():
+            raise InputError(
+                f"{persons.title}: no person's household ({first_few(dict.fromkeys(ids))}) is in the sample "
+                f"({first_few(row_of)}). Set HOUSEHOLD_ID_FIELD."
+            )
         if (rows < 0).any():
             self._run.progress.warn(
                 persons.describe(persons.find(name), rows < 0, "names no household") + " Those are left out."
             )
         return rows
 
-    def zone_values(self, geography: str, wanted: set[str]) -> list[str] | None:
+    def _crossed(self, crosswalk: Table, name: str) -> list[str]:
+        """Each zone's value in a field of the crosswalk; "" for a zone that it lacks."""
+        zones, field = self.zones.texts(self.zones.needs(self.geography)), crosswalk.needs(self.geography)
+        listed, values = matched(crosswalk, crosswalk.texts(field), zones), crosswalk.texts(name)
+        of_zone, given = dict(zip(listed, values)), set(zones)
+        clash = np.array([one in given and of_zone[one] != value for one, value in zip(listed, values)])
+        crosswalk.refuse(field, clash, f'names a zone that has another "{name}" too', "Keep one row for each zone")
+        return [of_zone.get(one, "") for one in zones]
+
+    def zone_values(self, geography: str, wanted: set[str], whose: str) -> list[str]:
         """Each zone's area, from the first field of the zones or the crosswalk that is named so and holds such ids."""
+        misfits = []
         for table in filter(None, (self.zones, self._crosswalk)):
             for name in sorted((one for one in table.fields.names() if one.lower().startswith(geography)), key=len):
-                values = table.texts(name)
-                if table is not self.zones:
-                    of_zone = dict(zip(table.texts(table.needs(self.geography)), values))
-                    values = [of_zone.get(one, "") for one in self.zones.texts(self.zones.needs(self.geography))]
-                if set(values) <= wanted:
-                    return values
-        return None
+                values = table.texts(name) if table is self.zones else self._crossed(table, name)
+                changes = respellings(values, wanted)
+                unknown = [one or "empty" for one in dict.fromkeys(values) if changes.get(one, one) not in wanted]
+                if not unknown:
+                    return respelled(table, values, changes)
+                misfits.append(f' The field "{name}" of {table.title} gives {first_few(unknown)}.')
+        raise InputError(
+            f"No field of ZONES or CROSSWALK puts every zone in a {geography.upper()} of {whose} "
+            f"({first_few(sorted(wanted))}).{''.join(misfits[:1])} Add such a field, or correct its ids."
+        )
 
     def _targets(self, geography: str, field: str) -> tuple[list[str], Floats, Ints]:
         own = geography == self.geography
@@ -76,14 +110,12 @@ class ControlTables:
                 else list(map(str, table.row_numbers))
             )
             if table.find(field) and len(set(ids)) == len(ids) and "" not in ids:
-                row_of, areas = (
-                    {one: row for row, one in enumerate(ids)},
-                    ids if own else self.zone_values(geography, set(ids)),
-                )
-                if areas is None:
-                    raise InputError(
-                        f"No field of ZONES or CROSSWALK puts every zone in a {geography.upper()} of {table.title}. "
-                        "Add one."
+                row_of = {one: row for row, one in enumerate(ids)}
+                areas = ids if own else self.zone_values(geography, set(ids), table.title)
+                if bare := row_of.keys() - set(areas):
+                    table.progress.warn(
+                        f"{table.title}: no zone lies in {geography.upper()} {first_few(sorted(bare))}, "
+                        "so those totals cannot be met."
                     )
                 return ids, table.numbers(table.find(field), needed=True), np.array([row_of[one] for one in areas])
         where = "ZONES" if own else "CONTROL_TABLES"
@@ -127,7 +159,7 @@ class ControlTables:
             found = table.find(name)
             if found and table is self.households and found not in used:
                 used.append(found)
-            return table.values(found) if found else None
+            return _without_codes(table, found) if found else None
 
         counts = evaluate(expression, seed_table, column, len(table))
         return (
@@ -143,10 +175,5 @@ class ControlTables:
             self._run.progress.info("Every zone draws on the whole sample. SEED_ZONE_FIELD would tie it to a part.")
             return {}
         labels, pool = np.unique(self.households.texts(name), return_inverse=True)
-        of_zone = self.zone_values(name.lower(), set(labels))
-        if of_zone is None:
-            raise InputError(
-                f'No field of ZONES or CROSSWALK gives every zone a "{name}" that the sample has. '
-                "Add one, or set SEED_ZONE_FIELD."
-            )
+        of_zone = self.zone_values(name.lower(), set(labels.tolist()), "the sample's SEED_ZONE_FIELD")
         return {"pool": pool, "pool_of_zone": labels.searchsorted(of_zone)}

@@ -11,6 +11,7 @@ from ... import engine
 from ...engine import InputError
 from .. import parameters as p
 from ..run import Run
+from .joins import ids_of, matched
 from .table import Table
 
 # The parameter that chooses each field, its usual names, and what it holds.
@@ -67,14 +68,15 @@ def _lines(run: Run, buses: Table) -> dict[str, Any]:
     is_open = np.isin(states, ("0", "false", "no", "open"))
     table.refuse(name, ~is_open & ~np.isin(states, ("", "1", "true", "yes", "closed")), "is not 0 or 1", "Correct it")
     table.keep(~is_open)
+    known = ids_of(buses, _field(run, buses, "BUS_ID_FIELD"))
     ohms = (
         table.numbers(_field(run, table, one, True), needed=True, thousands=False) for one in ("R_FIELD", "X_FIELD")
     )
     return {
         "is_source": np.isin(buses.texts(_field(run, buses, "BUS_TYPE_FIELD", True)), ("3", "source", "slack")),
         "base_kv": buses.numbers(_field(run, buses, "BUS_KV_FIELD", True), needed=True, least=1e-3, thousands=False),
-        "from_bus": table.values(_field(run, table, "FROM_FIELD", True)),
-        "to_bus": table.values(_field(run, table, "TO_FIELD", True)),
+        "from_bus": matched(table, ids_of(table, _field(run, table, "FROM_FIELD", True)), known),
+        "to_bus": matched(table, ids_of(table, _field(run, table, "TO_FIELD", True)), known),
         **dict(zip(("r_ohm", "x_ohm"), ohms)),
         "max_kva": table.numbers(_field(run, table, "MAX_KVA_FIELD"), least=1e-3),
     }

@@ -15,6 +15,7 @@ from ...engine.arrays import Floats, Ints
 from ...engine.formats.numbers import parse_numbers
 from .. import parameters as p
 from ..run import Run
+from .joins import ids_of
 from .table import Table
 
 if TYPE_CHECKING:
@@ -93,6 +94,12 @@ def read_drivers(run: Run) -> engine.Drivers:
     return engine.Drivers(xy[rows], read_traits(run, table)[rows])
 
 
+def _persons(table: Table, name: str) -> list[str]:
+    ids = ids_of(table, name)
+    table.refuse(name, np.array(ids) == "", "is empty", "Give every row the id of its person")
+    return ids
+
+
 def read_diaries(run: Run) -> Chain | None:
     from ...engine.demand.people.diary import fit_chain, states_of
 
@@ -101,7 +108,7 @@ def read_diaries(run: Run) -> Chain | None:
     table = run.table("DIARIES")
     table.require_rows()
     person, start, activity = (table.needs(name) for name in ("person", "start", "activity"))
-    _, first, people = np.unique(table.texts(person), return_index=True, return_inverse=True)
+    _, first, people = np.unique(_persons(table, person), return_index=True, return_inverse=True)
     weights = table.numbers(table.find("weight"), needed=bool(table.find("weight")))[first]
     if not np.nan_to_num(weights, nan=1).any():
         raise InputError(f"{table.title}: every weight is zero. Correct the field, or remove it.")
@@ -114,7 +121,7 @@ def read_diaries(run: Run) -> Chain | None:
 
 
 def declare_trips(optional: bool) -> Iterator[Any]:
-    text = "The output of Simulate Daily Trips, or MATSim's output_trips.csv.gz."
+    text = "The output of Simulate Daily Trips, or MATSim's output_trips.csv (also as .gz or .zst)."
     yield p.layer("TRIPS", "Daily trips", text, [p.TABLE], optional)
     yield p.ev_share("The share of these drivers who have an EV. If empty, the ownership model decides.", None)
     crs = QgsProcessingParameterCrs("CRS", "CRS of MATSim's coordinates", optional=True)
@@ -172,7 +179,7 @@ def read_trips(run: Run) -> tuple[engine.Trips, Any]:
         km = table.numbers(table.needs("km"), needed=True)
         table.refuse(table.needs("arrive_h"), arrive < depart, "is before depart_h", "Let hours run on past 24")
     number: dict[Any, int] = {}
-    person = np.array([number.setdefault(one, len(number)) for one in table.values(table.needs("person"))])
+    person = np.array([number.setdefault(one, len(number)) for one in _persons(table, table.needs("person"))])
     order, to_home = np.lexsort((depart, person)), purposes_of(table.texts(purpose)) == HOME
     homeward = np.lexsort((depart, to_home, person))
     last = homeward[np.append(np.diff(person[homeward]) > 0, True)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,11 +10,14 @@ import numpy as np
 
 from ... import engine
 from ...engine import InputError, Progress
+from ...engine.ids import id_text, respellings
 from .. import parameters as p
 from ..run import Run
 from ..translation import tr
 from .fields import Column
+from .joins import ids_of, respelled
 from .roads import read_network
+from .table import Table
 
 _MATRIX_FIELDS = (
     ("ORIGIN_FIELD", "origin_id"),
@@ -73,6 +77,21 @@ def in_travel_unit(run: Run, made: list[Column]) -> list[Column]:
     return made
 
 
+def _known_ids(run: Run, parameter: str, *layers: str) -> set[str]:
+    tables = [run.table(name) for name in layers if run.given(name)]
+    columns = (table.values(table.find(run.text(parameter), "id"), left_out_too=True) for table in tables)
+    return {id_text(value) for values in columns for value in values if value is not None}
+
+
+def _matched(table: Table, ids: list[str], partners: list[str], known: set[str]) -> list[str]:
+    """Two spellings that both have a cost to one partner are two places."""
+    changes = respellings(ids, known)
+    pairs = set(zip(ids, partners)) if changes else set()
+    counts = Counter((changes.get(one, one), partner) for one, partner in pairs)
+    apart = {one for one, partner in pairs if counts[changes.get(one, one), partner] > 1}
+    return respelled(table, ids, {one: other for one, other in changes.items() if one not in apart})
+
+
 def _matrix(run: Run) -> Any:
     table = run.table("COST_MATRIX")
     table.require_rows()
@@ -82,4 +101,15 @@ def _matrix(run: Run) -> Any:
     costs = table.numbers(cost)
     if np.isnan(costs).any():
         run.progress.warn(table.describe(cost, np.isnan(costs), "is empty") + " Those trips count as impossible.")
-    return engine.CostMatrix(table.values(origin), table.values(destination), costs)
+    for name in (origin, destination):
+        table.refuse(name, np.array(table.texts(name)) == "", "is empty", "Give every row both ids")
+    origins, destinations = ids_of(table, origin), ids_of(table, destination)
+    sites = _known_ids(run, "SITE_ID_FIELD", "CANDIDATES", "EXISTING", "COMPETITORS", "STATIONS")
+    origins = _matched(table, origins, destinations, _known_ids(run, "DEMAND_ID_FIELD", "DEMAND"))
+    destinations = _matched(table, destinations, origins, sites)
+    unknown = np.array([one not in sites for one in destinations])
+    if unknown.any() and not unknown.all():
+        # A plan holds only some of the sites that its matrix was made for.
+        say = run.progress.warn if run.given("CANDIDATES") else run.progress.info
+        say(table.describe(destination, unknown, "names no site") + " Those rows are left out.")
+    return engine.CostMatrix(origins, destinations, costs)

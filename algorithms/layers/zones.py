@@ -11,9 +11,9 @@ from ... import engine
 from ...engine import InputError
 from ...engine.arrays import Floats, Ints
 from ...engine.errors import first_few
-from ...engine.ids import id_text
 from .. import parameters as p
 from ..run import Run
+from .joins import ids_of, matched, rows_by_id
 from .table import Table
 
 POPULATION_FIELDS = ("population", "pop", "totpop", "residents", "inhabitants", "inwoners", "einwohner")
@@ -66,7 +66,7 @@ def keys(run: Run, table: Table, parameter: str, *usual: str) -> list[str] | Non
     """Each row's key, from the fields that the user chose or from the first of the usual ones."""
     chosen = run.algorithm.parameterAsFields(run.parameters, parameter, run.context) if run.given(parameter) else []
     names = [table.require(name, parameter) for name in chosen] or list(filter(None, [table.find(*usual)]))
-    return ["_".join(map(id_text, parts)) for parts in zip(*map(table.values, names))] if names else None
+    return ["_".join(parts) for parts in zip(*(ids_of(table, name) for name in names))] if names else None
 
 
 def zone_ids(run: Run, table: Table, parameter: str = "ZONE_ID_FIELD") -> list[str]:
@@ -137,25 +137,24 @@ def drivers_from_zones(run: Run, zones: engine.Zones, has_residents: bool) -> tu
 def read_od(run: Run, ids: list[str]) -> engine.OdTable | None:
     if not run.given("OD"):
         return None
-    table, row_of = run.table("OD"), {one: row for row, one in enumerate(ids)}
+    table, zones = run.table("OD"), run.table("ZONES")
     table.require_rows()
-    if len(row_of) < len(ids):
-        twice = first_few(dict.fromkeys(one for row, one in enumerate(ids) if row_of[one] != row))
-        raise InputError(
-            f"Several zones share an id ({twice}), so OD cannot tell them apart. Choose other zone id fields."
-        )
+    row_of = rows_by_id(zones, ids, "zones", "OD cannot tell them apart: choose other zone id fields")
+    if keys(run, zones, "ZONE_ID_FIELD", *_ID_FIELDS) is None:
+        run.progress.warn(f"{zones.title} has no id field, so OD is matched with its row numbers. Set ZONE_ID_FIELD.")
     ends = []
     for parameter, usual in (
         ("ORIGIN_FIELD", ("origin_id", "origin")),
         ("DESTINATION_FIELD", ("destination_id", "destination")),
     ):
-        ends.append(keys(run, table, parameter, *usual) or [table.require(usual[0], parameter)])
+        ends.append(matched(table, keys(run, table, parameter, *usual) or [table.require(usual[0], parameter)], ids))
+    row_of.pop("", None)
     origin, destination = (np.array([row_of.get(key, -1) for key in end]) for end in ends)
     trips, known = (
         table.numbers(run.value_field(table, "TRIPS_FIELD", "trips"), needed=True, no_data=0),
         (origin >= 0) & (destination >= 0),
     )
-    unknown = first_few(dict.fromkeys(key for end in ends for key in end if key not in row_of))
+    unknown = first_few(dict.fromkeys(key or "empty" for end in ends for key in end if key not in row_of))
     if not trips[known].any():
         raise InputError(
             f"{table.title}: no trip runs between zones with known ids ({unknown}; the zones have {first_few(ids)}). "

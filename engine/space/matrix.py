@@ -11,16 +11,9 @@ from scipy.sparse import csr_matrix
 from ..arrays import Floats, Ints
 from ..data import Demand, Stations, names_of
 from ..errors import InputError, first_few
-from ..ids import id_text
+from ..ids import id_text, respellings
 from ..progress import Progress
 from ..travel import Pairs, Travel
-
-
-def _number(text: str) -> float | None:
-    try:
-        return float(text)
-    except ValueError:
-        return None
 
 
 class _Keys:
@@ -28,22 +21,15 @@ class _Keys:
 
     def __init__(self, ids: Sequence[Any]) -> None:
         self.index: dict[str, int] = {}
-        self.of_row = np.array([self.index.setdefault(id_text(one), len(self.index)) for one in ids], dtype=int)
-        self._by_number: dict[float | None, list[int]] = {}
-        for text, key in self.index.items():
-            self._by_number.setdefault(_number(text), []).append(key)
-        self._by_number.pop(None, None)
+        # Pairs are numbered by a product of two keys, which 32 bits cannot hold.
+        self.of_row = np.array([self.index.setdefault(id_text(one), len(self.index)) for one in ids], dtype=np.int64)
 
     def find(self, ids: Sequence[Any]) -> Ints:
         """The key of each id, or -1. Text decides; 007 matches 7 only where nothing else could be meant."""
         texts = [id_text(one) for one in ids]
-        keys = [self.index.get(text, -1) for text in texts]
-        claimed = set(keys)
-        for row, text in enumerate(texts):
-            alike = self._by_number.get(_number(text), []) if keys[row] < 0 else []
-            if len(alike) == 1 and alike[0] not in claimed:
-                keys[row] = alike[0]
-        return np.array(keys, dtype=int)
+        claimed = set(texts)
+        changes = {one: other for one, other in respellings(texts, self.index).items() if other not in claimed}
+        return np.array([self.index.get(changes.get(text, text), -1) for text in texts], dtype=np.int64)
 
 
 class CostMatrix(Travel):
@@ -79,6 +65,13 @@ class CostMatrix(Travel):
         if len(missing):
             progress.warn(
                 f"The cost matrix has no row for {len(missing):,} of the {what}: {names_of(places, missing)}."
+            )
+        unmatched = np.flatnonzero(~np.isin(keys.of_row, found))
+        if len(unmatched) and is_demand:
+            texts = list(keys.index)
+            progress.warn(
+                f"{len(unmatched):,} rows of the cost matrix have an origin that is not among the {what}, and are left "
+                f"out: {first_few(texts[key] for key in np.unique(keys.of_row[unmatched]))}."
             )
         shared = np.flatnonzero((found >= 0) & (np.bincount(found + 1)[found + 1] > 1))
         if len(shared) and not is_demand:

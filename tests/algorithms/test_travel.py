@@ -3,6 +3,7 @@
 import pytest
 from processing_support import lines, points, refusal, run, table, xy_of
 from pytest import approx
+from qgis.core import QgsVectorLayer
 
 LOOP = [[0, 0, 1000, 0], [1000, 0, 1000, 500, 0, 500, 0, 0]]
 
@@ -59,7 +60,8 @@ def test_a_cost_matrix_is_matched_on_ids_and_gives_allocation_and_unserved_deman
     matrix = table(origin_id=["01", "01", "1", "1"], destination_id=["7", "8", "7", "8"], total_cost=[1, 9, 30, 4])
     outputs = {"OUTPUT_ALLOCATION": "memory:", "OUTPUT_UNSERVED": "memory:"}
     result = run("optimizesites", DEMAND=demand, CANDIDATES=sites, COST_MATRIX=matrix, OBJECTIVE=3, COUNT=1, **outputs)
-    assert (result["OBJECTIVE_VALUE"], result["GAP"], result.column("id")) == (30, 0, [8])
+    # The demand with no route counts at the radius.
+    assert (result["OBJECTIVE_VALUE"], result["GAP"], result.column("id")) == (30 + 4 * 1000, 0, [8])
     assert xy_of(result.rows()).tolist() == [[2, 2]]
     assert [(row["demand_id"], row["distance"]) for row in result.rows("OUTPUT_ALLOCATION")] == [("01", 9), ("1", 4)]
     assert [(row["demand_id"], row["reason"]) for row in result.rows("OUTPUT_UNSERVED")] == [
@@ -86,3 +88,36 @@ def test_market_share_is_the_huff_model():
         "optimizesites", DEMAND=demand, CANDIDATES=sites, EXISTING=rival, OBJECTIVE=6, COUNT=1, ATTRACTION_FIELD="size"
     )
     assert result["OBJECTIVE_VALUE"] == approx(75) and result.column("won_kwh") == approx([25, 75])
+
+
+def by_matrix(origins, destinations):
+    return run(
+        "optimizesites",
+        DEMAND=points([[0, 0], [100, 0]], id=["North", "South"], kwh_day=[10, 10]),
+        CANDIDATES=points([[0, 0], [50, 0]], id=["Alpha", "007"]),
+        COST_MATRIX=table(origin_id=origins, destination_id=destinations, total_cost=[1250, 800, 310, 2400]),
+        **{"OBJECTIVE": 3, "COUNT": 1, "RADIUS": 0},
+    )
+
+
+def test_ids_that_differ_only_in_spelling_are_matched():
+    result = by_matrix(["NORTH", "South", "North", "South"], ["Alpha", "Alpha", "7", "7.0"])
+    assert (result.column("id"), result["OBJECTIVE_VALUE"]) == (["Alpha"], 20_500)
+    assert '"NORTH" as "North"' in result.warned
+
+
+def test_rows_of_a_matrix_that_match_nothing_are_named():
+    warned = by_matrix(["Nord", "South", "North", "South"], ["Alpha", "Alfa", "007", "007"]).warned
+    assert "left out: Nord" in warned and 'names no site in rows 2 ("Alfa")' in warned
+
+
+def test_two_spellings_with_costs_to_one_site_stay_two_places():
+    result = by_matrix(["north", "South", "North", "South"], ["007", "Alpha", "007", "007"])
+    assert result["OBJECTIVE_VALUE"] == 27_100 and "left out: north" in result.warned
+
+
+@pytest.mark.parametrize(("mode", "unit", "alias"), [(0, "metres on foot", "(m)"), (3, "minutes by car", "(minutes)")])
+def test_the_unit_of_travel_is_named(mode, unit, alias, tmp_path):
+    result = run("optimizesites", **trip(lines(LOOP), mode), OUTPUT_ALLOCATION=str(tmp_path / "trips.gpkg"))
+    shown = QgsVectorLayer(result["OUTPUT_ALLOCATION"]).fields().field("distance").alias()
+    assert unit in result.log and shown.endswith(alias)
