@@ -8,9 +8,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, ratio
+from ..arrays import Floats, ratio, sums_by
 from ..errors import InputError, first_few
 from ..progress import Progress
+from ..space.grouping import places_of
 from ..space.raster import Raster
 from .catchments import CATCHMENT_M, Catchments
 from .features import Feature, Ground
@@ -58,7 +59,17 @@ def usable_sample(ground: Ground, observed: Observed, progress: Progress) -> Sam
             f"The price factor puts {(factor < 0.01).sum():,} stations below 1% of their use at a fair price. "
             "The default elasticity is per yuan: set PRICE_ELASTICITY for the currency and unit of your prices."
         )
-    return Sample(observed.xy[rows], observed.kwh_day[rows], np.maximum(factor, _LEAST_PRICE_FACTOR))
+    return _by_place(observed.xy[rows], observed.kwh_day[rows], np.maximum(factor, _LEAST_PRICE_FACTOR), progress)
+
+
+def _by_place(xy: Floats, kwh_day: Floats, factor: Floats, progress: Progress) -> Sample:
+    """Rows at one place, such as a station's sessions or ports, are one station. Its use at a fair price is theirs."""
+    first, place = places_of(xy)
+    if len(first) == len(xy):
+        return Sample(xy, kwh_day, factor)
+    progress.info(f"{len(xy):,} rows of observed use stand at {len(first):,} places, and are added up by place.")
+    use, fair_use = (sums_by(place, one, len(first)) for one in (kwh_day, kwh_day / factor))
+    return Sample(xy[first], use, np.where(use > 0, ratio(use, fair_use), factor[first]))
 
 
 def learn_pattern(
