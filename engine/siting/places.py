@@ -57,12 +57,12 @@ def _free_sites(brief: Brief, points: Demand, limit_m: float) -> Floats:
 
 
 def _gather(
-    brief: Brief, samples: Samples, sites: Stations, limit: float, most_pairs: int, progress: Progress
+    brief: Brief, samples: Samples, sites: Stations, limit: float, most_pairs: int | None, progress: Progress
 ) -> Places:
-    """Rows at one place are one point. Points are merged if there would be too many pairs to search."""
+    """Rows at one place are one point. Points are merged if there would be more than `most_pairs` pairs."""
     points, travel = samples.points, brief.travel
     group = places_of(points.xy)[1] if travel.by_position else np.arange(len(points))
-    if travel.by_position:
+    if travel.by_position and most_pairs is not None:
         some, span = points.xy[:: len(points) // 1000 + 1], travel.span_m(brief.assumptions)
         each = (
             len(sites) if np.isinf(span) else cKDTree(sites.xy).query_ball_point(some, span, return_length=True).mean()
@@ -110,7 +110,7 @@ def _within_reach(brief: Brief, places: Places, sites: Stations, limit: float, p
 
 
 def sites_and_places(
-    brief: Brief, candidates: Stations | None, limit: float, most_pairs: int, progress: Progress
+    brief: Brief, candidates: Stations | None, limit: float, most_pairs: int | None, progress: Progress
 ) -> tuple[Stations, Ints | None, Places]:
     """The new sites to weigh, their rows among any candidates, and the demand within `limit` of a site."""
     travel, existing = brief.travel, brief.existing
