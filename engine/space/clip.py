@@ -31,11 +31,16 @@ def clip_rings(xy: Floats, starts: Ints, depth: Floats) -> tuple[Floats, Ints]:
     return clipped, ends[starts]
 
 
-def _ring_pieces(
-    xy: Floats, starts: Ints, owner: Ints, window: Ints, origin: Floats, step: Floats, progress: Progress
-) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
-    """Halve each ring's window of cells until it is a single cell."""
-    stack = [(xy, starts, owner, window)]
+def lattice_rings(
+    polygons: Polygons, origin: Floats, step: Floats, progress: Progress
+) -> Iterator[tuple[Ints, Ints, Floats, Ints]]:
+    """Cut the polygons' rings by a lattice. Blocks of the polygon, the cell, the vertices and the size of each ring."""
+    origin, step = (np.broadcast_to(value, (len(polygons), 2)) for value in (origin, step))
+    owner, bounds = polygons.owner, polygons.bounds[polygons.owner]
+    low = np.floor((bounds[:, :2] - origin[owner]) / step[owner] + 1e-7)
+    high = np.maximum(np.ceil((bounds[:, 2:] - origin[owner]) / step[owner] - 1e-7), low + 1)
+    # Each ring's window of cells is halved until it is a single cell.
+    stack = [(polygons.xy, polygons.starts, owner, np.hstack([low, high]).astype(int))]
     while stack:
         progress.check()
         xy, starts, owner, window = stack.pop()
@@ -45,7 +50,7 @@ def _ring_pieces(
         done = np.flatnonzero(alive & single)
         if len(done):
             vertices, sizes = members(starts, done)
-            yield (owner[done], window[done, :2], *ring_moments(xy[vertices], starts_of(sizes)))
+            yield owner[done], window[done, :2], xy[vertices], sizes
         rest = np.flatnonzero(alive & ~single)
         if not len(rest):
             continue
@@ -73,12 +78,9 @@ def lattice_pieces(
 
     `origin` and `step` are pairs, either one for all or one for each polygon.
     """
-    origin, step = (np.broadcast_to(value, (len(polygons), 2)) for value in (origin, step))
-    owner, bounds = polygons.owner, polygons.bounds[polygons.owner]
-    low = np.floor((bounds[:, :2] - origin[owner]) / step[owner] + 1e-7)
-    high = np.maximum(np.ceil((bounds[:, 2:] - origin[owner]) / step[owner] - 1e-7), low + 1)
-    window = np.hstack([low, high]).astype(int)
-    found = list(_ring_pieces(polygons.xy, polygons.starts, owner, window, origin, step, progress))
+    step = np.broadcast_to(step, (len(polygons), 2))
+    rings = lattice_rings(polygons, origin, step, progress)
+    found = [(owner, cell, *ring_moments(xy, starts_of(sizes))) for owner, cell, xy, sizes in rings]
     if not found:
         return np.empty(0, int), np.empty((0, 2), int), np.empty(0), np.empty((0, 2))
     owner, cell, area, moment = (np.concatenate(column) for column in zip(*found))
