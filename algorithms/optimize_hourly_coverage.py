@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from ..engine.assess.summaries import nearness, ports_phrase
-from ..engine.sizing.costs import rated_kw
+from ..engine.assess.summaries import nearness, ports_phrase, sites_phrase
+from ..engine.sizing.power import power_kw
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand
@@ -17,7 +17,7 @@ from .layers.fields import columns
 from .layers.outputs import Outputs
 from .layers.roads import declare_roads
 from .layers.siting import declare_search, declare_sites
-from .layers.stations import declare_overrides, labelled, read_candidates, read_standing, write_stations
+from .layers.stations import StationLayer, declare_overrides, labelled, read_candidates, read_standing, write_stations
 from .layers.travel import declare_matrix, read_travel
 from .run import Run
 
@@ -29,7 +29,7 @@ class OptimizeHourlyCoverage(Algorithm):
     where they would be busiest. Any demand layer works; one with hours and stays makes the most of it.
 
     The plan adds to the existing stations. Or it can spend what they are worth afresh, to show how much better they
-    could have been placed.
+    could have been placed. A competitor's stations always stay as they are.
     """
 
     ID, TITLE, GROUP = "optimizehourlycoverage", "Optimize Sites (Hourly Coverage)", "Sites"
@@ -42,6 +42,7 @@ class OptimizeHourlyCoverage(Algorithm):
         ("COST", "Cost of what is added"),
         ("WHOLE_KWH", "Demand served if no car changes station (kWh a day)"),
         ("NEW_STATIONS", "New stations"),
+        ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
     )
 
     def declare(self) -> Iterator[Any]:
@@ -55,7 +56,7 @@ class OptimizeHourlyCoverage(Algorithm):
         yield from p.advanced(
             p.switch("GROW_EXISTING", "Add ports at existing stations", "Otherwise they stay as they are."),
             p.area("New stations must lie in this. By default the extent of the demand."),
-            *p.assumed(*p.PRICES, "min_ports", "unknown_ports", *p.PORTS[:-1]),
+            *p.assumed(*p.PRICES, "min_ports", "max_kw", "unknown_ports", *p.PORTS[:-1]),
             *declare_overrides("CANDIDATES"),
             *declare_roads("Measure distance by road instead of in straight lines."),
             *declare_matrix("CANDIDATES"),
@@ -89,14 +90,30 @@ class OptimizeHourlyCoverage(Algorithm):
             fast_ports=stations.fast_ports,
             kwh_day=plan.kwh_day,
             cost=plan.station_costs,
-            peak_kw=rated_kw(stations.ports, given),
+            peak_kw=power_kw(stations, given),
         )
-        write_stations(
-            outputs, stations, labelled(plan, [] if run.switch("REALLOCATE") else standing, candidates, ours)
-        )
+        if run.switch("REALLOCATE"):
+            standing = [_competitors_in(layer) for layer in standing if layer.stations.competitor.any()]
+        write_stations(outputs, stations, labelled(plan, standing, candidates, ours))
+        proof = nearness(plan.gap, plan.added_gap, sites_phrase(plan, plan.sites_weighed))
+        if demand.polygons is not None:
+            proof += " The figures and the gap are for the points that stand in for the demand's polygons."
         run.progress.info(
             f"Build {ports_phrase(stations)}, for {plan.cost:,.0f}. The network serves {plan.objective_value:,.0f} "
             f"of the {demand.kwh_day.sum():,.0f} kWh wanted each day, or {plan.whole_kwh:,.0f} with whole "
-            f"sessions. {nearness(plan.gap)}"
+            f"sessions. {proof}"
         )
-        return self.numbered(plan.objective_value, plan.bound, plan.gap, plan.cost, plan.whole_kwh, stations.new.sum())
+        return {
+            "OBJECTIVE_VALUE": plan.objective_value,
+            "BOUND": plan.bound,
+            "GAP": plan.gap,
+            "COST": plan.cost,
+            "WHOLE_KWH": plan.whole_kwh,
+            "NEW_STATIONS": stations.new.sum(),
+            "ADDED_GAP": plan.added_gap,
+        }
+
+
+def _competitors_in(layer: StationLayer) -> StationLayer:
+    layer.table.keep(layer.stations.competitor)
+    return StationLayer(layer.table, layer.stations.take(np.flatnonzero(layer.stations.competitor)))

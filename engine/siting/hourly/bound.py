@@ -16,16 +16,23 @@ from .needs import Filling
 _FEWEST_STEPS, _MOST_STEPS = 80, 240
 _PAIR_STEPS = 6e7
 _STEPS_BETWEEN_FULL_PASSES = 20
+_WORTHS_KEPT = 8
+# A bound is a long sum, so it is raised by more than that can be rounded down.
+_ROUNDING = 1 + 5e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Guide:
-    """A true bound; the kWh that a last unit of money buys; and each site's mean ports in the relaxed answers."""
+    """A true bound; the kWh that a last unit of money buys; and each site's mean ports in the relaxed answers.
+
+    `worths` holds what the items were worth after their multipliers, at the last few full passes.
+    """
 
     bound: float
     price: float
     ports: Floats
     chosen: Floats
+    worths: list[Floats]
 
 
 def mix_values(gains: Floats, mixes: Ints) -> Floats:
@@ -66,12 +73,13 @@ def best_within(values: Floats, costs: Floats, budget: float) -> tuple[float, fl
 
 def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
     needs, every = market.needs, np.arange(len(market.required))
-    tolls, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), market.costs(every, market.mixes)
-    bound, price, seen = float(needs.amount @ needs.worth), 0.0, np.full(len(every), -np.inf)
+    tolls, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), market.all_costs
+    bound, price, seen = float(needs.amount @ needs.worth) * _ROUNDING, 0.0, np.full(len(every), -np.inf)
     ports, chosen, everything = np.zeros((len(every), 2)), np.zeros(len(every)), needs.pairs(every)
     rounds = (
         int(np.clip(_PAIR_STEPS / (len(everything[0]) + 1), _FEWEST_STEPS, _MOST_STEPS)) // _STEPS_BETWEEN_FULL_PASSES
     )
+    worths: list[Floats] = []
     for step, stride in enumerate([*np.geomspace(0.25, 0.006, rounds * _STEPS_BETWEEN_FULL_PASSES), 0]):
         is_full = step % _STEPS_BETWEEN_FULL_PASSES == 0
         progress.step(step / (rounds * _STEPS_BETWEEN_FULL_PASSES))
@@ -79,7 +87,7 @@ def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
             break
         if is_full:
             sites, pairs = every, everything
-        filling = Filling(needs, *pairs, len(sites), needs.worth - tolls, market.most)
+        filling = Filling(needs, sites, pairs, needs.worth - tolls, market.most)
         values = mix_values(filling.gains, market.mixes)
         value, price, blend = best_within(values, costs[sites], market.budget * BUDGET_ROUNDING)
         memory, usage = max(4 / (step + 5), 0.015), np.zeros(len(tolls))
@@ -89,7 +97,8 @@ def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
             ports[sites] += memory * share * market.mixes[mix]
             chosen[sites] += memory * share * (mix > 0)
         if is_full:
-            bound = min(bound, (value + float(tolls @ needs.amount)) * (1 + 1e-9))
+            bound = min(bound, (value + float(tolls @ needs.amount)) * _ROUNDING)
+            worths = [needs.worth - tolls, *worths[: _WORTHS_KEPT - 1]]
             # The steps until the next full pass look only at sites that have lately been near to paying their way.
             margin = np.where(np.isinf(costs), -np.inf, values - price * np.nan_to_num(costs, posinf=0))[:, 1:].max(
                 axis=1
@@ -101,4 +110,4 @@ def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
             pairs = needs.pairs(sites)
         direction = 0.8 * direction + 0.2 * np.minimum(usage / needs.amount - 1, 3)
         tolls = np.clip(tolls + stride * needs.worth * direction, 0, needs.worth)
-    return Guide(bound, price, ports, chosen)
+    return Guide(bound, price, ports, chosen, worths)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...arrays import Bools, Floats, Ints
-from ...sizing.costs import Prices
+from ...sizing.costs import Prices, rated_kw
 from ...sizing.rule import PortLimits
 from .needs import Needs
 from .serving import Served, serve
@@ -31,13 +31,30 @@ class Market:
 
     @cached_property
     def most(self) -> int:
-        return max(int(self.limits.most.max()), 1)
+        """The most ports of one kind in any mix."""
+        return max(int(self.mixes.max()), 1)
 
     @cached_property
     def mixes(self) -> Ints:
-        """Every pair of slow and fast ports. The first is none."""
-        pairs = np.mgrid[: self.most + 1, : self.most + 1].reshape(2, -1).T
-        return pairs[pairs.sum(axis=1) <= self.most]
+        """Every pair of slow and fast ports that some site may have. The first is none."""
+        kept, most = self.limits.kept.astype(int), self.limits.most
+        top = int(most[most > kept.sum(axis=1)].max(initial=1))
+        pairs = np.mgrid[: top + 1, : top + 1].reshape(2, -1).T
+        return np.unique(np.vstack([pairs[pairs.sum(axis=1) <= top], kept]), axis=0)
+
+    @cached_property
+    def all_costs(self) -> Floats:
+        return self.costs(np.arange(len(self.required)), self.mixes)
+
+    @cached_property
+    def least(self) -> Ints:
+        """The cheapest layout: the ports that stand, and the fewest at required sites."""
+        return self.mixes[self.all_costs.argmin(axis=1)]
+
+    @cached_property
+    def choosing(self) -> Ints:
+        """The sites that reach demand, and may have more than one mix."""
+        return np.flatnonzero((np.diff(self.needs.site_starts) > 0) & (np.isfinite(self.all_costs).sum(axis=1) > 1))
 
     def costs(self, sites: Ints, mixes: Ints) -> Floats:
         """The cost of each mix at each site; infinite where it is not allowed."""
@@ -49,6 +66,7 @@ class Market:
         )
         allowed = (count >= self.limits.least[sites, None]) & (count <= self.limits.most[sites, None])
         allowed &= (mixes >= kept[:, None]).all(axis=2)
+        allowed &= rated_kw(mixes, prices.assumptions) <= self.limits.most_kw[sites, None] + 1e-9
         return np.where(
             allowed, cost, np.where((count == 0) & ~(self.required[sites] | kept.any(axis=1))[:, None], 0, np.inf)
         )
@@ -82,10 +100,11 @@ class Layout:
         self.market, self.ports = market, np.zeros((len(market.required), 2), dtype=int)
         self.value = self.cost = self.work = 0.0
         self._served = lru_cache(20_000)(self._serve)
+        self.become(market.least)
 
     def _serve(self, kind: int, stations: tuple[tuple[int, int], ...]) -> Served:
-        sites, ports = zip(*stations)
-        found = serve(self.market.needs, np.array(sites), list(map(float, ports)), kind)
+        needs, (sites, ports) = self.market.needs, np.transpose(stations)
+        found = serve(needs, sites, (ports * needs.port_share[sites]).tolist(), kind)
         self.work += len(found.item) + 300
         return found
 
@@ -140,6 +159,17 @@ class Layout:
             },
             True,
         )
+
+    def drop_idle_ports(self, check: Callable[[], None]) -> None:
+        """Give up the stations and the ports that cost money and add nothing, dearest station first."""
+        for site in sorted(self.open, key=lambda site: -self.market.cost(site, self.mix(site))):
+            for cut in (self.mix(site), (0, 1), (1, 0)):
+                while self.ports[site].any() and (self.ports[site] >= cut).all():
+                    check()
+                    change = {site: (self.mix(site)[0] - cut[0], self.mix(site)[1] - cut[1])}
+                    if self.dearer(change) > 0 or self.gain(change) < -1e-13 * self.value:
+                        break
+                    self.gain(change, keep=True)
 
     @property
     def open(self) -> list[int]:

@@ -12,8 +12,9 @@ from ...data import NO_STATIONS, Demand, Stations, with_known_ports
 from ...errors import ChargePlannerError, InfeasibleError, InputError
 from ...geometry import Polygons
 from ...progress import Progress
-from ...sizing.costs import Prices
+from ...sizing.costs import Prices, rated_kw
 from ...sizing.loads import LoadModel
+from ...sizing.power import derating
 from ...sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ...space.reach import STRAIGHT_LINE, Reach, build_reach
 from ...travel import Travel
@@ -21,13 +22,11 @@ from ..brief import Brief
 from ..clock import Clock
 from ..objectives import Objective
 from ..places import sites_and_places
-from ..plan import by_yield, gap_between
+from ..plan import added_gap_between, by_yield, gap_between
 from ..problem import BUDGET_ROUNDING
-from .bound import find_guide
-from .enumeration import make_best
-from .layout import Market
+from .layout import Layout, Market
 from .needs import Needs, Visits, visits_of
-from .search import Search
+from .solve import solve
 
 PAPER = replace(DEFAULTS, min_ports=1, max_ports=8)
 _MOST_PORTS = 60
@@ -38,7 +37,8 @@ _DEFAULT_STATIONS = 10
 class HourlyPlan:
     """The existing stations, then the new ones, with one value each in the arrays.
 
-    `whole_kwh` is what they serve if no car may change station between hours.
+    `whole_kwh` is what they serve if no car may change station between hours. No plan over the same sites,
+    `sites_weighed` in number, serves more than `bound`. `baseline` is what the existing stations serve alone.
     """
 
     stations: Stations
@@ -49,6 +49,8 @@ class HourlyPlan:
     bound: float
     whole_kwh: float
     budget: float
+    baseline: float = np.nan
+    sites_weighed: int = 0
 
     @property
     def objective_value(self) -> float:
@@ -62,8 +64,12 @@ class HourlyPlan:
     def gap(self) -> float:
         return gap_between(self.objective_value, self.bound)
 
+    @property
+    def added_gap(self) -> float:
+        return added_gap_between(self.objective_value, self.bound, self.baseline)
 
-def _whole_sessions(visits: Visits, reach: Reach, ports: Ints, progress: Progress) -> float:
+
+def _whole_sessions(visits: Visits, reach: Reach, ports: Floats, progress: Progress) -> float:
     """Visits in order of their worth, each at the nearest stations with room for all its hours."""
     room, served = np.repeat(ports[..., None], 24, axis=2).astype(float), 0.0
     for visit in np.argsort(-ratio(visits.kwh, visits.ports.sum(axis=1)), kind="stable").tolist():
@@ -81,7 +87,7 @@ def _whole_sessions(visits: Visits, reach: Reach, ports: Ints, progress: Progres
 
 
 def _check_budget(market: Market) -> None:
-    costs = market.costs(np.arange(len(market.required)), market.mixes)
+    costs = market.all_costs
     needed, free = costs.min(axis=1).sum(), costs[:, 0] == 0
     what = "the required sites cost"
     if not needed and free.any() and not ((costs > 0) & (costs <= market.budget)).any():
@@ -90,6 +96,36 @@ def _check_budget(market: Market) -> None:
         raise InfeasibleError(
             f"The budget of {market.budget:,.0f} is below the {needed:,.0f} that {what}. Raise BUDGET to that."
         )
+
+
+def _check_plan(market: Market, ports: Ints, value: float, bound: float) -> None:
+    limits, built, total = market.limits, ports.any(axis=1), ports.sum(axis=1)
+    passed = {
+        "it is over the budget": market.prices.capital(ports, limits.kept)[built].sum() <= market.budget * (1 + 1e-9),
+        "a station has too few ports": (total >= limits.least)[built | market.required].all(),
+        "a station has too many ports": (total <= limits.most).all(),
+        "a station has too much power": (rated_kw(ports, market.prices.assumptions) <= limits.most_kw + 1e-6).all(),
+        "an existing station lost ports": (ports >= limits.kept).all(),
+        "its value is beyond its bound": value <= bound,
+    }
+    if faults := [fault for fault, holds in passed.items() if not holds]:
+        raise ChargePlannerError(
+            f"The plan failed its final check and was not written: {'; '.join(faults)}. "
+            "Please report it, and try another SEED meanwhile."
+        )
+
+
+def _reallocated(existing: Stations, given: Assumptions, progress: Progress) -> tuple[Stations, float]:
+    """The competitors' stations, which stay, and what the others would cost new."""
+    ours = existing.take(np.flatnonzero(~existing.competitor))
+    if not len(ours):
+        raise InputError(
+            "There is nothing to reallocate. Give EXISTING stations that are not a competitor's, or switch "
+            "REALLOCATE off."
+        )
+    worth = Prices.of(ours.changed(new=True), given).capital(ours.ports).sum()
+    progress.info(f"The {len(ours):,} existing stations are worth {worth:,.0f}, which is spent afresh.")
+    return existing.take(np.flatnonzero(existing.competitor)), worth
 
 
 def optimize_hourly_coverage(
@@ -110,6 +146,7 @@ def optimize_hourly_coverage(
     """A request may use any station within the radius that has a free port of its kind in that hour.
 
     With `reallocate`, the existing stations are given up, and what they would cost new is added to the budget.
+    A competitor's stations serve demand like any others, but are neither given up nor grown.
     """
     progress, given = progress or Progress(), replace(assumptions, decay=0)
     demand.require_some()
@@ -120,11 +157,8 @@ def optimize_hourly_coverage(
     )
     usual_cost = given.station_cost + (given.max_ports or 8) * given.slow_port_cost + given.fast_port_cost
     if reallocate:
-        if not len(existing):
-            raise InputError("There is nothing to reallocate. Give EXISTING, or switch REALLOCATE off.")
-        worth = Prices.of(existing.changed(new=True), given).capital(existing.ports).sum()
-        progress.info(f"The {len(existing):,} existing stations are worth {worth:,.0f}, which is spent afresh.")
-        existing, budget = NO_STATIONS, worth + (budget or 0)
+        existing, worth = _reallocated(existing, given, progress)
+        budget = worth + (budget or 0)
     elif budget is None:
         budget = _DEFAULT_STATIONS * usual_cost
         progress.warn(
@@ -154,29 +188,24 @@ def optimize_hourly_coverage(
         build_reach(places.points, sites, travel, travel.limit(given), progress.quiet()),
         visits_of(demand, model, places),
     )
-    most = np.where(sites.new | grow_existing, port_limits(sites, given.max_ports), 0)
+    most = np.where(sites.new | (grow_existing & ~sites.competitor), port_limits(sites, given.max_ports), 0)
     if np.isinf(most).any() or most.max() > _MOST_PORTS:
         progress.warn(f"Hourly coverage weighs at most {_MOST_PORTS} ports at a site.")
-    limits = PortLimits.of(sites, given, np.minimum(most, _MOST_PORTS))
-    market = Market(Needs.of(visits, reach), Prices.of(sites, given), limits, sites.required, budget)
+    limits = PortLimits.of(sites, given, np.minimum(most, _MOST_PORTS), by_power=True)
+    needs = Needs.of(visits, reach, np.where(sites.new, 1, derating(sites, given)))
+    market = Market(needs, Prices.of(sites, given), limits, sites.required, budget)
     _check_budget(market)
     progress.step(0.15)
-    guide = find_guide(market, clock, progress.part(0.15, 0.4))
-    search = Search(market, guide, clock, np.random.default_rng(seed), progress.part(0.4, 0.95))
-    search.run()
-    proven = make_best(search.layout, guide.bound, clock)
-    ports, kwh = search.layout.ports, search.layout.details()[0]
-
+    layout, bound = solve(market, clock, seed, progress.part(0.15, 0.95))
+    layout.drop_idle_ports(clock.check)
+    ports, kwh = layout.ports, layout.details()[0]
     chosen = np.flatnonzero(ports.any(axis=1) | ~sites.new)
+    value = float(kwh[chosen].sum())
+    bound = value if bound is None else bound
+    _check_plan(market, ports, value, bound)
     stations = sites.take(chosen).changed(slow_ports=ports[chosen, 0], fast_ports=ports[chosen, 1])
-    costs, total = Prices.of(stations, given).capital(ports[chosen], limits.kept[chosen]), ports[chosen].sum(axis=1)
-    within = (
-        (total >= limits.least[chosen]) & (total <= limits.most[chosen]) & (ports >= limits.kept).all(axis=1)[chosen]
-    )
-    if costs.sum() > budget * (1 + 1e-9) or not within.all() or kwh.sum() > guide.bound * (1 + 1e-7):
-        raise ChargePlannerError(
-            "The plan failed its final check and was not written. Please report it, and try another SEED meanwhile."
-        )
+    costs = Prices.of(stations, given).capital(ports[chosen], limits.kept[chosen])
+    today = Layout(replace(market, required=np.zeros(len(sites), dtype=bool)))
     clock.warn_if_ran_out()
     return HourlyPlan(
         stations,
@@ -188,7 +217,9 @@ def optimize_hourly_coverage(
         by_yield(stations.new, kwh[chosen], costs),
         kwh[chosen],
         costs,
-        kwh.sum() if proven else max(guide.bound, kwh.sum()),
-        _whole_sessions(visits, reach, ports, progress),
+        bound,
+        _whole_sessions(visits, reach, ports * needs.port_share[:, None], progress),
         budget,
+        today.value,
+        len(new),
     )

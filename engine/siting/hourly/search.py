@@ -30,10 +30,7 @@ class Search:
         self, market: Market, guide: Guide, clock: Clock, rng: np.random.Generator, progress: Progress
     ) -> None:
         self._market, self._guide, self._clock, self._rng, self._progress = market, guide, clock, rng, progress
-        self.layout, every = Layout(market), np.arange(len(market.required))
-        self._costs = market.costs(every, market.mixes)
-        self._least = market.mixes[self._costs.argmin(axis=1)] * np.isinf(self._costs[:, :1])
-        self.layout.become(self._least)
+        self.layout, self._costs, self._least = Layout(market), market.all_costs, market.least
         self.best, self.best_value = self.layout.ports.copy(), self.layout.value
         self._overlap = (market.overlap[0] + market.overlap[1]).tocsr()
         self._alone = self._overlap.diagonal()
@@ -64,12 +61,8 @@ class Search:
         Sites that share demand are not listed together.
         """
         market, closed = self._market, np.flatnonzero(~self.layout.ports.any(axis=1))
-        values = mix_values(
-            Filling(
-                market.needs, *market.needs.pairs(closed), len(closed), self.layout.details()[1], market.most
-            ).gains,
-            market.mixes,
-        )
+        filling = Filling(market.needs, closed, market.needs.pairs(closed), self.layout.details()[1], market.most)
+        values = mix_values(filling.gains, market.mixes)
         self.layout.work += len(market.needs.site_items) / _PAIRS_PER_WORK
         costs = self._costs[closed]
         profit = np.where(costs <= spare, values - price * np.nan_to_num(costs, posinf=0), 0)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints, run_heads, sums_by
-from .needs import Needs
+from .needs import Needs, levels, set_marks
 
 _NOTHING = 1e-10
 
@@ -75,10 +75,8 @@ def _alike(slot: Ints, worth: Floats, station: Ints, first: Ints) -> tuple[Ints,
     """Items of one slot and worth that reach the same stations are one lot. Give each lot's first item, and each
     item's lot. Lots keep the order of the items.
     """
-    level = np.cumsum(run_heads(slot) | run_heads(worth.astype(np.float32)))
-    # Sums of scrambled 64-bit numbers tell the sets of stations apart.
-    marks = np.random.default_rng(0).integers(0, 2**63, station.max(initial=0) + 1, dtype=np.uint64)
-    reached = np.add.reduceat(marks[station], first) if len(first) else first
+    level = np.cumsum(run_heads(slot) | run_heads(levels(worth)))
+    reached = set_marks(station, np.append(first, len(station)))
     order = np.lexsort((reached, level))
     heads, lot = run_heads(level[order]) | run_heads(reached[order]), np.empty(len(order), dtype=int)
     lot[order] = np.cumsum(heads) - 1
