@@ -79,7 +79,7 @@ class Charging:
         "For sizing by energy: a port's capacity is its power times these hours.", WANG, least=0.1, most=24)
     min_ports: int = declare(
         "MIN_PORTS", "Fewest ports at a new station", "ports", 2,
-        "Slow and fast ports together.", OURS, least=1, most=1000)
+        "Slow and fast ports together.", OURS, least=1, most=200)
     max_ports: int = declare(
         "MAX_PORTS", "Most ports at a station", "ports", 20,
         "Slow and fast ports together. 0 means no limit.", OURS, most=1_000_000)

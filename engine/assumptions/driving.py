@@ -67,16 +67,16 @@ class Driving:
         "They are scaled to add up to 1.", CHAINS)
     work_departure: tuple[float, ...] = declare(
         "WORK_DEPARTURE", "Leaving home on a working day", "median hour, spread of its logarithm", (7.5, 0.13),
-        "A log-normal law.", OURS)
+        "A log-normal law.", OURS, most=24)
     shop_departure: tuple[float, ...] = declare(
         "SHOP_DEPARTURE", "Leaving home on other days", "median hour, spread of its logarithm", (11.5, 0.25),
-        "A log-normal law.", OURS)
+        "A log-normal law.", OURS, most=24)
     work_stay: tuple[float, ...] = declare(
         "WORK_STAY", "Stay at work", "location and scale in hours, shape", (7.3, 2.0, -0.3),
-        "A generalised extreme value law.", OURS, least=-5)
+        "A generalised extreme value law.", OURS, least=-5, most=24)
     shop_stay: tuple[float, ...] = declare(
         "SHOP_STAY", "Stay at the shops", "location and scale in hours, shape", (0.7, 0.5, 0.3),
-        "A generalised extreme value law.", OURS, least=-5)
+        "A generalised extreme value law.", OURS, least=-5, most=24)
     home_stay: tuple[float, ...] = declare(
         "HOME_STAY", "Stay at home overnight", "scale in hours, shape", (14.0, 6.0), "A Weibull law.", OURS, least=0.1)
     taxi_trigger: float = declare(

@@ -170,6 +170,17 @@ def test_trips_with_no_route_are_reported():
     )
 
 
+def test_absurd_traffic_is_refused_by_name():
+    roads, ends = drawn([0, 0, 4000, 0]), np.array([[0, 0], [4000, 0.0]])
+    for name, source in (
+        ("FLOW_FIELD", {"flow": [1e9]}),
+        ("POPULATION_FIELD", {"zones": Zones(ends, homes=1e12)}),
+        ("TRIPS_FIELD", {"zones": Zones(ends), "table": OdTable(np.array([0]), np.array([1]), np.array([1e12]))}),
+    ):
+        with pytest.raises(InputError, match=name):
+            estimate_traffic_demand(roads, **source)
+
+
 def test_gravity_follows_mass_over_time():
     shares = gravity(
         Zones(np.zeros((3, 2)), [1, 2, 4]),

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Ints, sums_by
 from ...assumptions import Assumptions
 from ...errors import InputError
+from ...limits import refuse_above
 from ...progress import Progress
 from ...roads.assignment import Delay, Equilibrium, assign, bpr, speed_flow
 from ...roads.links import Links
@@ -20,6 +21,7 @@ from .impedance import minutes_lost
 from .inputs import OdTable, Periods, Zones, join_zones
 
 _MOST_ROUNDS = 300
+_MOST_VEHICLES, _MOST_TRIPS = 10_000_000, 10_000_000_000
 _FEEDBACK_ROUNDS = 3
 _SHORTEST_TRIP_MIN = 2.0
 
@@ -66,6 +68,8 @@ def counted(
     links: Links, by_stretch: Floats, curve: Curve, given: Assumptions, hindrance: Floats | None = None
 ) -> Traffic:
     """Daily counts for both ways together, split evenly between them and spread by the mileage curve."""
+    busiest = np.nanmax(by_stretch, initial=0)
+    refuse_above(busiest, _MOST_VEHICLES, "vehicles a day on one road", "Give FLOW_FIELD or COUNT_FIELD for one day.")
     periods, daily = Periods(given), np.zeros(len(links.km))
     daily[: links.road_count] = (np.nan_to_num(by_stretch) / np.bincount(links.stretch))[links.stretch]
     flow, delay = (periods.shares / periods.hours)[:, None] * daily, delay_of(links, curve, given, hindrance)
@@ -140,6 +144,7 @@ def gravity(zones: Zones, minutes: Floats, given: Assumptions) -> Floats:
 def _gravity_trips(links: Links, zones: Zones, delay: Delay, given: Assumptions, progress: Progress) -> Floats:
     """Daily trips, with the impedance that those same trips cause in the busiest period."""
     periods, total = Periods(given), zones.weights("homes").sum() * given.trips_per_person
+    refuse_above(total, _MOST_TRIPS, "trips a day", "Check POPULATION_FIELD and TRIPS_PER_PERSON.")
     every, trips, minutes = np.arange(len(zones)), np.zeros((len(zones),) * 2), delay(np.zeros(len(links.km)))
     for done in range(_FEEDBACK_ROUNDS + 1):
         progress.step(done / (_FEEDBACK_ROUNDS + 1))
@@ -180,6 +185,7 @@ def from_zones(
     (links, rows), periods = join_zones(roads, zones, progress), Periods(given)
     if table is None:
         return from_gravity(links, zones.take(rows), curve, gap, given, progress, hindrance), rows
+    refuse_above(table.trips.sum(), _MOST_TRIPS, "trips a day", "Check TRIPS_FIELD of OD.")
     near = table.among(rows, len(zones))
     traffic = assigned(
         links, lambda period: near.in_period(periods, period, len(rows)), curve, gap, given, progress, hindrance
