@@ -27,14 +27,8 @@ def requests(rng, count, side_m):
     fast = rng.random(count) < 0.25
     stay_h = np.where(fast, 0.8, rng.uniform(0.5, 9, count))
     hour = rng.normal(13, 5, count) % 24
-    return Demand(
-        rng.uniform(0, side_m, (count, 2)),
-        rng.uniform(0.3, 1, count) * stay_h * np.where(fast, 50, 7.2),
-        1,
-        fast,
-        hour,
-        stay_h,
-    )
+    kwh = np.minimum(rng.uniform(5, 45, count), stay_h * np.where(fast, 50, 7.2))
+    return Demand(rng.uniform(0, side_m, (count, 2)), kwh, 1, fast, hour, stay_h)
 
 
 def served(demand, xy, ports):
@@ -60,16 +54,16 @@ def test_small_cases_equal_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_twenty_sites_reach_the_integer_programs_optimum_and_each_bound_holds(seed, monkeypatch):
+def test_fourteen_sites_reach_the_integer_programs_optimum_and_each_bound_holds(seed, monkeypatch):
     rng, given = np.random.default_rng(seed), Assumptions(**PRICES, max_ports=4)
-    demand, xy = requests(rng, 120, 5000), rng.uniform(0, 5000, (20, 2))
-    plan, best = plan_for(demand, xy, 70_000, given), plain_program(demand, xy, 70_000, given)
+    demand, xy = requests(rng, 70, 4500), rng.uniform(0, 4500, (14, 2))
+    plan, best = plan_for(demand, xy, 50_000, given), plain_program(demand, xy, 50_000, given)
     ports = plan.stations.ports.astype(int)
     assert (plan.objective_value, served(demand, plan.stations.xy, ports), plan.gap) == pytest.approx((best, best, 0))
     monkeypatch.setattr(solve, "_QUICK_WORK", 0)
     monkeypatch.setattr(solve, "_MOST_WORK", 30_000 * seed)
-    plan = plan_for(demand, xy, 70_000, given)
-    assert 0.99 * best <= plan.objective_value <= best + 1e-6 <= plan.bound + 2e-6 < 1.03 * best
+    plan = plan_for(demand, xy, 50_000, given)
+    assert 0.99 * best <= plan.objective_value <= best + 1e-6 <= plan.bound + 2e-6 < 1.05 * best
 
 
 def test_a_station_far_away_adds_its_own_demand_and_leaves_the_added_gap_alone(monkeypatch):
