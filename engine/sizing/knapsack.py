@@ -11,7 +11,6 @@ from ..arrays import Floats, Ints, ratio
 from ..progress import Progress
 
 _MOST_STATES = 100_000
-_HALVINGS = 64
 
 
 def _undominated(values: Floats, costs: Floats) -> Ints:
@@ -20,8 +19,11 @@ def _undominated(values: Floats, costs: Floats) -> Ints:
     return order[values[order] > np.maximum.accumulate(np.append(-np.inf, values[order]))[:-1]]
 
 
-def _relaxed(values: Floats, costs: Floats, starts: Ints, budget: float) -> tuple[float, Ints]:
-    """The least price of money at which each group's most profitable option fits the budget, and those options."""
+def relaxed_choice(values: Floats, costs: Floats, starts: Ints, budget: float) -> tuple[float, Ints]:
+    """The least price of money at which each group's most profitable option fits the budget, and those options.
+
+    The groups are as for `best_choice`.
+    """
     counts, position = np.diff(starts), np.arange(len(values))
 
     def at(price: float) -> Ints:
@@ -29,11 +31,17 @@ def _relaxed(values: Floats, costs: Floats, starts: Ints, budget: float) -> tupl
         is_best = profit == np.repeat(np.maximum.reduceat(profit, starts[:-1]), counts)
         return np.minimum.reduceat(np.where(is_best, position, len(values)), starts[:-1])
 
-    low, high = 0.0, 2 * np.abs(ratio(np.diff(values), np.diff(costs))).max(initial=0) + 1e-300
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if costs[at(middle)].sum() <= budget else (middle, high)
-    return high, at(high)
+    under, over = np.lexsort((-values, costs, np.repeat(starts[:-1], counts)))[starts[:-1]], at(0)
+    if costs[over].sum() <= budget:
+        return 0.0, over
+    # Each step takes the price at which a choice under the budget and one over it tie, until none beats them.
+    while True:
+        price = float(ratio((values[over] - values[under]).sum(), (costs[over] - costs[under]).sum()))
+        found = at(price)
+        gain = (values[found] - values[under] - price * (costs[found] - costs[under])).sum()
+        if gain <= 1e-13 * np.abs(values[over]).sum():
+            return price, under
+        under, over = (found, over) if costs[found].sum() <= budget else (under, found)
 
 
 def _spendable(spare: float, dearer: Floats) -> float:
@@ -44,7 +52,9 @@ def _spendable(spare: float, dearer: Floats) -> float:
     return spare // unit * unit
 
 
-def best_choice(values: Floats, costs: Floats, starts: Ints, budget: float, progress: Progress) -> tuple[Ints, float]:
+def best_choice(
+    values: Floats, costs: Floats, starts: Ints, budget: float, progress: Progress, most_states: int = _MOST_STATES
+) -> tuple[Ints, float]:
     """The option to take from each group, and the most that a better choice could add, which is 0 but for huge cases.
 
     Group k holds the options from `starts[k]` to `starts[k + 1]`. The cheapest of each must fit the budget together.
@@ -52,7 +62,7 @@ def best_choice(values: Floats, costs: Floats, starts: Ints, budget: float, prog
     groups = [first + _undominated(values[first:end], costs[first:end]) for first, end in zip(starts, starts[1:])]
     option, counts = np.concatenate(groups), [len(one) for one in groups]
     values, costs, starts = values[option], costs[option], np.append(0, np.cumsum(counts))
-    price, chosen = _relaxed(values, costs, starts, budget)
+    price, chosen = relaxed_choice(values, costs, starts, budget)
     gain, dearer = values - np.repeat(values[chosen], counts), costs - np.repeat(costs[chosen], counts)
     spare, slope = _spendable(max(budget - costs[chosen].sum(), 0), dearer), ratio(gain, dearer)
     # What a unit of money brings at most in each group, and what saving one loses at least.
@@ -78,9 +88,9 @@ def best_choice(values: Floats, costs: Floats, starts: Ints, budget: float, prog
         bound = gained + (spare - spent) * np.where(spent <= spare, up_after[step], down_after[step])
         live = np.flatnonzero(bound > best + tolerance)
         live = live[_undominated(gained[live], spent[live])]
-        if len(live) > _MOST_STATES:
+        if len(live) > most_states:
             live = live[np.argsort(-bound[live], kind="stable")]
-            live, dropped = live[:_MOST_STATES], max(dropped, bound[live[_MOST_STATES]])
+            live, dropped = live[:most_states], max(dropped, bound[live[most_states]])
         if not len(live):
             break
         spent, gained = spent[live], gained[live]

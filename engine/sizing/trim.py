@@ -4,44 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, spans, starts_of
+from ..arrays import Floats
 from ..errors import InfeasibleError
-from ..limits import MAX_CELLS, refuse_above
 from ..progress import Progress
 from .costs import DAYS, Prices
 from .knapsack import best_choice
 from .loads import Loads
+from .mixes import Mixes
 from .queues import queue_length
 from .rule import PortLimits, PortRule, Sizing
-
-
-def _counting(counts: Ints) -> tuple[Ints, Ints]:
-    """For each station, the numbers from 0 to below its count. Give the station and the number."""
-    return np.repeat(np.arange(len(counts)), counts), spans(np.zeros(len(counts), dtype=np.int64), counts)
-
-
-class _Mixes:
-    """Every mix of ports within the limits, from `low` to `high` of each kind, station by station."""
-
-    def __init__(self, rule: PortRule, prices: Prices, limits: PortLimits, low: Floats, high: Floats) -> None:
-        sizes = (high - low + 1).astype(np.int64)
-        refuse_above(sizes.prod(axis=1).sum(), MAX_CELLS, "mixes of ports", "Set MAX_PORTS, or size fewer stations.")
-        station, number = _counting(sizes.prod(axis=1))
-        extra = np.column_stack(np.divmod(number, sizes[station, 1]))
-        ports = low[station] + extra
-        allowed = (ports.sum(axis=1) >= limits.least[station]) & (ports.sum(axis=1) <= limits.most[station])
-        allowed &= ports @ rule.port_kw <= limits.most_kw[station] + 1e-9
-        self.station, self.ports = station[allowed], ports[allowed]
-        self.starts = self.station.searchsorted(np.arange(len(low) + 1))
-        self.costs = prices.take(self.station).capital(self.ports, limits.kept[self.station])
-        # The kinds are separate queues, so each count of ports is worked out once, and not once a mix.
-        self.rung_station, rung = _counting(sizes.max(axis=1))
-        self.rungs = low[self.rung_station] + rung[:, None]
-        self._rung_of = starts_of(sizes.max(axis=1))[self.station, None] + extra[allowed]
-
-    def total(self, by_rung: Floats) -> Floats:
-        """For each mix, the sum of a figure that is given by rung and kind."""
-        return np.take_along_axis(by_rung, self._rung_of, axis=0).sum(axis=1)
 
 
 def trim_to_budget(
@@ -63,7 +34,7 @@ def trim_to_budget(
         return wanted
     useful = np.maximum(np.maximum(rule.needed(loads), wanted), limits.least[:, None])
     high = np.minimum(useful, limits.most[:, None] - kept[:, ::-1])
-    mixes = _Mixes(rule, prices, limits, kept, high)
+    mixes = Mixes(rule, prices, limits, kept, high)
     lowest = np.minimum.reduceat(mixes.costs, mixes.starts[:-1]).sum()
     if lowest > allowance:
         raise InfeasibleError(
@@ -78,12 +49,12 @@ def trim_to_budget(
     ports = mixes.ports[chosen]
     if rule.method != Sizing.LEAST_COST:
         return ports
-    mixes = _Mixes(rule, prices, limits, ports, high)
+    mixes = Mixes(rule, prices, limits, ports, high)
     yearly = _yearly_costs(mixes, loads, prices)
     return mixes.ports[best_choice(-yearly, mixes.costs, mixes.starts, allowance, progress)[0]]
 
 
-def _yearly_costs(mixes: _Mixes, loads: Loads, prices: Prices) -> Floats:
+def _yearly_costs(mixes: Mixes, loads: Loads, prices: Prices) -> Floats:
     """Of ports and of waiting. A queue without end is left out, as the money cannot end it."""
     given, own = prices.assumptions, prices.take(mixes.station)
     waiting_h = queue_length(mixes.rungs[..., None], loads.plugged[mixes.rung_station]).sum(axis=2)

@@ -78,7 +78,7 @@ def test_at_least_cost_the_rest_of_the_money_goes_where_it_saves_most():
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_knapsack_equals_brute_force_or_says_how_far_off_it_may_be(seed, monkeypatch):
+def test_the_knapsack_equals_brute_force_or_says_how_far_off_it_may_be(seed):
     rng = np.random.default_rng(seed)
     costs = rng.integers(0, 9, (7, 4)) * 50.0 if seed % 2 else rng.uniform(0, 400, (7, 4))
     values = costs + rng.normal(0, [0, 5, 200][seed % 3], (7, 4))
@@ -88,6 +88,5 @@ def test_the_knapsack_equals_brute_force_or_says_how_far_off_it_may_be(seed, mon
     chosen, doubt = knapsack.best_choice(*problem)
     assert (chosen // 4).tolist() == [*range(7)] and costs.flat[chosen].sum() <= budget
     assert (values.flat[chosen].sum(), doubt) == (approx(best), 0)
-    monkeypatch.setattr(knapsack, "_MOST_STATES", 2)
-    chosen, doubt = knapsack.best_choice(*problem)
+    chosen, doubt = knapsack.best_choice(*problem, most_states=2)
     assert costs.flat[chosen].sum() <= budget and values.flat[chosen].sum() + doubt >= best - 1e-9
