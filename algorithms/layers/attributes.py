@@ -56,7 +56,11 @@ class Attributes:
             raise InputError(f"{self.title} is empty. Choose a layer with features, or check its filter and selection.")
 
     def find(self, *names: str) -> str | None:
-        own = {name.strip().lower(): name for name in reversed([*self.fields.names(), *self._derived])}
+        """The first of the names that a field has, in any letter case, and with spaces for underscores."""
+        listed = [*self.fields.names(), *self._derived][::-1]
+        own = {"_".join(name.lower().split()): name for name in listed} | {
+            name.strip().lower(): name for name in listed
+        }
         return next((own[name.strip().lower()] for name in names if name.strip().lower() in own), None)
 
     def require(self, name: str, parameter: str) -> str:
@@ -149,8 +153,10 @@ class Attributes:
             return np.full(len(self), np.nan)
         numbers, unreadable, coded = self.readings(name, least < 0 if signed is None else signed, thousands)
         self.refuse(name, unreadable, "cannot be read as one number", "Write plain numbers, such as 1234.5")
-        if needed and np.isnan(no_data):
-            self.refuse(name, coded, NO_DATA, "Fill these in, or filter those rows out")
+        if needed and coded.any():
+            # A word such as NaN is an empty cell, where a code is a count too small to publish.
+            is_word = np.array([text.lstrip("#")[:1] == "n" and len(text) > 1 for text in self.texts(name)])
+            self.refuse(name, coded & (is_word | np.isnan(no_data)), NO_DATA, "Fill these in, or filter those rows out")
         if coded.any():
             outcome = "empty" if np.isnan(no_data) else f"{no_data:g}"
             self.progress.warn(f"{self.describe(name, coded, NO_DATA)} Those count as {outcome}.")

@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingParameterCrs
 from ... import engine
 from ...engine import InputError
 from ...engine.arrays import Floats, Ints
+from ...engine.errors import first_few
 from ...engine.formats.numbers import parse_numbers
 from .. import parameters as p
 from ..run import Run
@@ -143,7 +144,10 @@ def _matsim_columns(run: Run, table: Table) -> tuple[Floats, Floats, Floats, Flo
     by_car = np.isin(modes, ("car", ""))
     if not by_car.any():
         raise InputError(f"{table.title} has no trips by car. Choose another file.")
-    run.progress.info(f"{table.title} is read as MATSim's trips; {(~by_car).sum():,} that are not by car are left out.")
+    others = f" ({first_few(np.unique(modes[~by_car]), 10)})" if not by_car.all() else ""
+    run.progress.info(
+        f"{table.title} is read as MATSim's trips; {(~by_car).sum():,} that are not by car are left out{others}."
+    )
     table.keep(by_car)
     crs = run.crs("CRS")
     if not crs.isValid():

@@ -98,6 +98,10 @@ def _matrix(run: Run) -> Any:
     origin, destination, cost = (
         run.field(table, name, usual) or table.require(usual, name) for name, usual in _MATRIX_FIELDS
     )
+    endless = np.isin(table.texts(cost), ("inf", "infinity"))
+    if endless.any() and not endless.all():
+        run.progress.info(table.describe(cost, endless, "is infinite") + " Those trips count as impossible.")
+        table.keep(~endless)
     costs = table.numbers(cost)
     if np.isnan(costs).any():
         run.progress.warn(table.describe(cost, np.isnan(costs), "is empty") + " Those trips count as impossible.")

@@ -94,6 +94,10 @@ def _filled(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
+def _has_number(row: list[str]) -> bool:
+    return any(map(_NUMBER.fullmatch, row))
+
+
 def _layout(text: str) -> tuple[str, int]:
     """The separator under which most rows have one width, and the number of rows above the header."""
     best, found = (0, 0), (",", 1, [[""]])
@@ -109,8 +113,10 @@ def _layout(text: str) -> tuple[str, int]:
     for at, row in enumerate(rows[first:], first):
         is_padded = 2 * _filled(row) <= fullest and _filled(row[:1]) >= _filled(row[-1:]) == 0
         is_remark = len(row) > width and row[0].startswith("#")
-        if len(row) >= width and not is_padded and not is_remark:
-            return separator, first if any(map(_NUMBER.fullmatch, row)) else at
+        below, next_below = [*rows[at + 1 : at + 3], [], []][:2]
+        names_groups = _filled(row[1:]) < _filled(below[1:]) and not _has_number(below) and _has_number(next_below)
+        if len(row) >= width and not (is_padded or is_remark or names_groups):
+            return separator, first if _has_number(row) else at
     return separator, first
 
 
@@ -124,7 +130,7 @@ def separator_of(path: Path) -> str:
 def _is_header(row: list[str], below: list[str]) -> bool:
     """A name may be a number, such as a year, if another column turns from text to numbers."""
     turns = (_NUMBER.fullmatch(under) and not _NUMBER.fullmatch(over) for over, under in zip(row, below) if over)
-    return not any(map(_NUMBER.fullmatch, row)) or any(turns)
+    return not _has_number(row) or any(turns)
 
 
 def _names(header: list[str]) -> list[str]:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from .numbers import parse_numbers
 
 _TOKEN = re.compile(
-    r"""\s*(\d+\.?\d*(?:[eE][+-]?\d+)?|\.\d+|[A-Za-z_]\w*|'[^']*'|"[^"]*"|[<>=!]=|[-+*/<>&|~().,\[\]])""", re.ASCII
+    r"""\s*([0-9]+\.?[0-9]*(?:[eE][+-]?[0-9]+)?|\.[0-9]+|[^\W\d]\w*|'[^']*'|"[^"]*"|[<>=!]=|[-+*/<>&|~().,\[\]])"""
 )
 _COMPARISONS = {
     "==": operator.eq,
@@ -152,7 +152,7 @@ class _Parser:
             return value
         if word[0] in "'\"":
             return word[1:-1]
-        if word.lstrip(".")[:1].isdigit():
+        if word.lstrip(".")[:1].isdecimal():
             return float(word)
         if word in ("np", self._table):
             if self._takes("["):

@@ -51,6 +51,11 @@ def test_a_code_among_other_negative_numbers_is_not_guessed():
     assert "out of range in rows 1" in refusal("estimatedemand", POPULATION=points(PLACES, population=[-1, -4, 30]))
 
 
+def test_demand_with_a_code_is_none_but_with_a_word_is_refused():
+    assert served(points(PLACES, kwh_day=["4", "–", "5"]), points([[0, 0]]))["SERVED_KWH"] == approx(9)
+    assert 'in rows 2 ("NaN")' in refusal("optimizesites", DEMAND=points(PLACES, kwh_day=["4", "NaN", "5"]))
+
+
 def test_zones_without_an_income_form_a_group_of_their_own():
     zones = boxes([[x - 50, -50, x + 50, 50] for x, _ in PLACES], income=["250,000+", "-666666666", "40000"])
     given = {"STATIONS": points([[0, 0]], slow_ports=[2]), "DEMAND": points(PLACES, kwh_day=[1, 2, 3])}
@@ -79,7 +84,7 @@ def test_a_code_does_not_ruin_a_fit_and_sessions_add_up_to_their_station():
     ("text", "total"),
     [
         (GERMAN, 21_505),
-        ('lat,lon,kwh_day\n48.1,11.5,"12,345"\n', 12_345),
+        ('Lat,Lon,KWh Day\n48.1,11.5,"12,345"\n', 12_345),
         ("lat;lon;kwh_day\n48,1;11,5;12,345\n", 12.345),
         ("lat,lon,kwh_day,share\n48.1,11.5,12.345,0.5\n", 12.345),
     ],
@@ -106,8 +111,9 @@ def test_thousands_that_qgis_took_for_decimals_are_refused(saved):
         (gzip.compress(STATION.encode("utf-16-be")), "s.csv.gz"),
         (f"Sites, 2025\n\n{STATION}".encode(), "s.csv"),
         (f"Sites;;\n{STATION.replace(',', ';')};;\n".encode("utf-8-sig"), "s.csv"),
+        (f"Site,Place,\n{STATION}".encode(), "s.csv"),
     ],
-    ids=["windows", "excel's unicode text", "packed", "title", "padded title"],
+    ids=["windows", "excel's unicode text", "packed", "title", "padded title", "groups of columns"],
 )
 def test_a_text_table_is_read_however_it_was_saved(raw, name, saved):
     assert served(saved(GERMAN), saved(raw, name=name)).column("name") == ["Grüner Weg"]

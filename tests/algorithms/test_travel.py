@@ -90,12 +90,12 @@ def test_market_share_is_the_huff_model():
     assert result["OBJECTIVE_VALUE"] == approx(75) and result.column("won_kwh") == approx([25, 75])
 
 
-def by_matrix(origins, destinations):
+def by_matrix(origins, destinations, costs=(1250, 800, 310, 2400)):
     return run(
         "optimizesites",
         DEMAND=points([[0, 0], [100, 0]], id=["North", "South"], kwh_day=[10, 10]),
         CANDIDATES=points([[0, 0], [50, 0]], id=["Alpha", "007"]),
-        COST_MATRIX=table(origin_id=origins, destination_id=destinations, total_cost=[1250, 800, 310, 2400]),
+        COST_MATRIX=table(origin_id=origins, destination_id=destinations, total_cost=costs),
         **{"OBJECTIVE": 3, "COUNT": 1, "RADIUS": 0},
     )
 
@@ -109,6 +109,11 @@ def test_ids_that_differ_only_in_spelling_are_matched():
 def test_rows_of_a_matrix_that_match_nothing_are_named():
     warned = by_matrix(["Nord", "South", "North", "South"], ["Alpha", "Alfa", "007", "007"]).warned
     assert "left out: Nord" in warned and 'names no site in rows 2 ("Alfa")' in warned
+
+
+def test_an_infinite_cost_is_an_impossible_trip():
+    result = by_matrix(["North", "South"] * 2, ["Alpha", "Alpha", "007", "007"], ["inf", "8", "3", "24"])
+    assert result["OBJECTIVE_VALUE"] == 270
 
 
 def test_two_spellings_with_costs_to_one_site_stay_two_places():
