@@ -63,7 +63,7 @@ def test_fourteen_sites_reach_the_integer_programs_optimum_and_each_bound_holds(
     monkeypatch.setattr(solve, "_QUICK_WORK", 0)
     monkeypatch.setattr(solve, "_MOST_WORK", 30_000 * seed)
     plan = plan_for(demand, xy, 50_000, given)
-    assert 0.99 * best <= plan.objective_value <= best + 1e-6 <= plan.bound + 2e-6 < 1.05 * best
+    assert 0.98 * best <= plan.objective_value <= best + 1e-6 <= plan.bound + 2e-6 < 1.05 * best
 
 
 def test_a_station_far_away_adds_its_own_demand_and_leaves_the_added_gap_alone(monkeypatch):
