@@ -73,7 +73,7 @@ def read_register(path: Path, columns: Mapping[str, str], encoding: str, progres
     sheet = read_sheet(
         raw,
         path.name,
-        lambda cells: is_national(cells) or own.is_header(cells),
+        [lambda cells: is_national(cells) or own.is_header(cells)],
         wanted,
         progress,
         encoding,

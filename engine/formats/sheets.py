@@ -6,9 +6,11 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain, islice
 
+from ..arrays import Floats
 from ..errors import InputError, first_few
 from ..progress import Progress
 from .text import decode
@@ -21,12 +23,13 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNSEEN = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060]")
 
 
+@lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """A name without case, accents, spaces or punctuation."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     """Trim a cell, and take off what a spreadsheet adds to keep it as text."""
     cell = (cell if cell.isascii() else _UNSEEN.sub("", cell)).strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
@@ -34,26 +37,61 @@ def _tidy(cell: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Every row is as wide as the header. `overfull` holds the rows that had more cells, which cannot be trusted."""
+    """Every row is as wide as the header. `overfull` holds the rows that had more cells, which cannot be trusted.
+
+    `shapes` holds each row's vertices if the table is a layer, and `in_degrees` says that these are known to be WGS 84.
+    `used` collects the columns that were read.
+    """
 
     header: list[str]
     lines: list[int]
     rows: list[list[str]]
     overfull: list[Record]
+    shapes: list[Floats] = field(default_factory=list)
+    in_degrees: bool = False
+    used: set[int] = field(default_factory=set)
+    _found: dict[str, list[int]] = field(default_factory=dict)
+
+    def find_all(self, pattern: str) -> list[int]:
+        if pattern not in self._found:
+            self._found[pattern] = list(dict.fromkeys(_matching(self.header, pattern)))
+        return self._found[pattern]
 
     def find(self, pattern: str) -> int | None:
-        return find_column(self.header, pattern)
+        return next(iter(self.find_all(pattern)), None)
+
+    def require(self, title: str, role: str, name: str) -> int:
+        """The column that the user chose."""
+        index = self.header.index(title) if title in self.header else self.find(re.escape(key_of(title)))
+        if index is None:
+            listed = first_few(filter(None, self.header), 15)
+            raise InputError(f'{name} has no column "{title}". Set the {role} column to one of: {listed}.')
+        return index
+
+    def cells_of(self, row: int) -> Callable[[str], str]:
+        """Gives the row's cell in the first column that matches a pattern, or ""."""
+
+        def cell(pattern: str) -> str:
+            found = self.find_all(pattern)
+            self.used.update(found[:1])
+            return self.rows[row][found[0]] if found else ""
+
+        return cell
 
     def column(self, pattern: str) -> list[str]:
         index = self.find(pattern)
         return [""] * len(self.rows) if index is None else [row[index] for row in self.rows]
 
 
+def _matching(header: Sequence[str], pattern: str) -> Iterator[int]:
+    keys = [key_of(name) for name in header]
+    for one in map(re.compile, pattern.split()):
+        yield from (index for index, key in enumerate(keys) if one.fullmatch(key))
+
+
 def find_column(header: Sequence[str], pattern: str) -> int | None:
     """The first column whose key matches the earliest alternative, which are set apart by spaces."""
-    keys = [key_of(name) for name in header]
-    found = (index for one in pattern.split() for index, key in enumerate(keys) if re.fullmatch(one, key))
-    return next(found, None)
+    return next(_matching(header, pattern), None)
 
 
 def _delimited(lines: list[str], separator: str) -> Iterator[Record]:
@@ -94,7 +132,7 @@ def _sheet(header: list[str], records: list[Record], progress: Progress) -> Shee
     sheet, width = Sheet(header, [], [], []), len(header)
     for line, cells in records:
         progress.check()
-        cells = [_tidy(cell) for cell in cells]
+        cells = [tidy(cell) for cell in cells]
         if any(cells[width:]):
             sheet.overfull.append((line, cells))
         elif any(cells) and cells[:width] != header:
@@ -106,13 +144,16 @@ def _sheet(header: list[str], records: list[Record], progress: Progress) -> Shee
 def read_sheet(
     raw: bytes,
     name: str,
-    is_header: Callable[[list[str]], bool],
+    header_tests: Sequence[Callable[[list[str]], bool]],
     wanted: str,
     progress: Progress,
     encoding: str = "",
     may_break: Callable[[list[str]], bool] = lambda header: False,
 ) -> Sheet:
-    """The first table with such a header. `may_break` says whether its rows can be broken over several lines."""
+    """The first table whose header passes the first test, or else the next.
+
+    `may_break` says whether its rows can be broken over several lines.
+    """
     if raw.startswith(_OLD_EXCEL):
         raise InputError(f"{name} is an old or protected Excel file. Save it as XLSX or CSV.")
     is_workbook = raw.startswith(b"PK\x03\x04")
@@ -121,11 +162,13 @@ def read_sheet(
     else:
         lines = decode(raw, name, encoding, progress).split("\n")
         readings = [_delimited(lines, separator) for separator in _SEPARATORS]
-    tops = [
-        [[_tidy(cell) for cell in cells] for _, cells in islice(_until(one, is_header), _TITLE_ROWS)]
-        for one in readings
-    ]
-    tables = [(top[-1], rest) for top, rest in zip(tops, readings) if top and is_header(top[-1])]
+    starts = [list(islice(one, _TITLE_ROWS)) for one in readings]
+    tops = [[[tidy(cell) for cell in cells] for _, cells in start] for start in starts]
+    tables: list[tuple[list[str], Iterator[Record]]] = []
+    for is_header in header_tests:
+        for top, start, reading in zip(tops, starts, readings) if not tables else ():
+            at = next((at for at, cells in enumerate(top) if is_header(cells)), None)
+            tables += [] if at is None else [(top[at], chain(start[at + 1 :], reading))]
     if not tables:
         widest = max((cells for top in tops for cells in top), key=lambda cells: sum(map(bool, cells)), default=[])
         listed = first_few((cell[:30] for cell in widest if cell), 12)
@@ -142,10 +185,3 @@ def read_sheet(
         if mended:
             progress.warn(f"{name}: joined {len(mended):,} rows that were broken over lines: {first_few(mended)}.")
     return _sheet(header, records, progress)
-
-
-def _until(records: Iterator[Record], is_header: Callable[[list[str]], bool]) -> Iterator[Record]:
-    for record in records:
-        yield record
-        if is_header(record[1]):
-            return
