@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from .numbers import parse_numbers
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
+_PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 _ANGLE = re.compile(
     rf"([nsew]?)\s*([+-]?)({_NUMBER})\s*(?:[°º]\s*(?:({_NUMBER})\s*['′’]\s*(?:({_NUMBER})\s*(?:\"|″|”|''))?)?)?\s*([nsew]?)",
     re.ASCII,
@@ -17,6 +18,7 @@ _POWER = re.compile(r"(?:\d+\s*[x×]\s*)?([\d.,\s]+?(?:e[+-]?\d+)?)\s*(kw|kva|mw
 _UNKNOWN = ("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "\\n")
 _MOST_PORTS = 10_000
 _MOST_KW = 1500
+NO_COUNT = "give no number of ports, and count as one"
 
 
 class RowError(Exception):
@@ -32,9 +34,14 @@ class Ports:
     fast: bool | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Device:
-    """`notes` name what was assumed or corrected. A row with a `rejected` reason is left out."""
+    """`notes` name what was assumed or corrected. A row with a `rejected` reason is left out.
+
+    `station`, `unit` and `port` are the ids by which rows belong together. `totals` are the ports of the row's whole
+    station, where it repeats them. `left_out` has a reason for each of its ports that does not count. A row that is
+    `part_of` another has its ports counted there.
+    """
 
     line: int
     id: str = ""
@@ -47,6 +54,32 @@ class Device:
     fields: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     rejected: str = ""
+    station: str = ""
+    unit: str = ""
+    port: str = ""
+    updated: str = ""
+    use_day: float = math.nan
+    totals: list[Ports] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    part_of: Device | None = None
+
+    @property
+    def port_count(self) -> int:
+        return sum(one.count for one in self.ports)
+
+    def add(self, ports: Ports, fault: str) -> None:
+        """Add ports, or leave them out for a `fault`."""
+        if fault:
+            self.left_out += [fault] * ports.count
+        else:
+            self.ports.append(ports)
+
+    def require_ports(self) -> None:
+        if self.left_out and not self.ports:
+            raise RowError(self.left_out[0])
+
+    def join(self, whole: Device) -> None:
+        self.part_of, self.ports, self.x, self.y = whole, [], whole.x, whole.y
 
 
 def is_unknown(text: str) -> bool:
@@ -55,6 +88,8 @@ def is_unknown(text: str) -> bool:
 
 def number_in(text: str) -> float:
     """NaN if the text is not a number. Either mark is the decimal one."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
     return float(parse_numbers([text], thousands=False)[0][0])
 
 
