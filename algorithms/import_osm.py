@@ -10,12 +10,12 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ..engine import InputError, Polygons
-from ..engine.formats.registers import Register
+from ..engine.formats.registers import Hints, register_of_chargers
 from . import parameters as p
 from .base import Algorithm
 from .layers.fields import columns
 from .layers.imports import area_in_degrees, declare_file, declare_merging, input_path, merging, write_sites
-from .layers.osm import UnsortedFileError, read_objects
+from .layers.osm import in_any_order, read_objects
 from .layers.osm_extract import Extract
 from .layers.outputs import Outputs
 from .run import Run
@@ -47,11 +47,7 @@ class ImportOsm(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         area = area_in_degrees(run)
-        try:
-            self._import(run, outputs, area, is_sorted=True)
-        except UnsortedFileError:
-            run.progress.info("The file's nodes are not in order, so it is read again in a slower way.")
-            self._import(run, outputs, area, is_sorted=False)
+        in_any_order(lambda is_sorted: self._import(run, outputs, area, is_sorted), run.progress)
         return {}
 
     def _import(self, run: Run, outputs: Outputs, area: Polygons | None, is_sorted: bool) -> None:
@@ -80,14 +76,15 @@ class ImportOsm(Algorithm):
             )
 
     def _write_stations(self, run: Run, outputs: Outputs, found: Extract) -> int:
-        from ..engine.prepare.sites import form_sites
+        from ..engine.prepare.sites import count_reasons, form_sites
 
-        if all(device.rejected for device in found.chargers):
-            run.progress.warn("The extract has no public charger for cars.")
+        register = register_of_chargers(found.chargers, "OpenStreetMap's chargers", Hints(), run.progress.hushed())
+        if all(device.rejected for device in register.devices):
+            left_out = f" Left out: {count_reasons(register.devices)}." if register.devices else ""
+            run.progress.warn(f"The extract has no public charger for cars.{left_out}")
             empty = columns(id=[], name=[], status=[], slow_ports=[], fast_ports=[], power_kw=[])
             outputs.layer("OUTPUT_STATIONS", np.empty((0, 2)), empty, "existing")
             return 0
-        register = Register("OpenStreetMap's chargers", found.chargers)
         sites = form_sites(register, area=None, from_gcj02=False, **merging(run), progress=run.progress)
         write_sites(outputs, "OUTPUT_STATIONS", sites)
         return len(sites.degrees)

@@ -8,13 +8,16 @@ from typing import Any
 from qgis.core import QgsProcessingParameterCrs
 
 from ..engine import InputError
-from ..engine.formats.registers import read_register
+from ..engine.formats.registers import Hints
+from ..engine.formats.row_kinds import RowKind
 from . import parameters as p
 from .base import Algorithm
 from .layers.fields import columns
-from .layers.frame import WGS84, Crs
-from .layers.imports import area_in_degrees, declare_file, declare_merging, input_path, merging, write_sites
+from .layers.frame import WGS84
+from .layers.imports import area_in_degrees, declare_file, declare_merging, merging, write_sites
+from .layers.lasting import crs_named
 from .layers.outputs import Outputs
+from .layers.register_layers import open_register, sheet_of_layer
 from .run import Run
 
 # The parameter, the engine's name for the column, and what the column holds.
@@ -27,13 +30,21 @@ _COLUMNS = (
     ("POWER_FIELD", "power", "a port's power (kW)"),
     ("USAGE_FIELD", "use", "observed use (kWh)"),
 )
+_ROW_KINDS = {
+    "Tell it from the file": None,
+    "A port": RowKind.PORT,
+    "A device with its own ports": RowKind.DEVICE,
+    "A station, which may be repeated": RowKind.STATION,
+    "A charging session": RowKind.SESSION,
+}
 
 
 class ImportStations(Algorithm):
     """Reads a register of charging stations, as it was downloaded, into sites with slow and fast ports.
 
-    It knows the registers of the United States (AFDC), Germany (Bundesnetzagentur), France (IRVE) and the United
-    Kingdom (NCR), and Open Charge Map. Any other CSV or XLSX file works if it has columns for latitude and longitude.
+    It knows the registers of the United States (AFDC), Germany, France, Paris, Switzerland and the United Kingdom, OCPI
+    locations, Open Charge Map and OpenStreetMap's tags. Any other table or layer works if its rows have a place. The
+    log says whether a row was taken as a port, a device, a station or a charging session.
 
     Private, closed and planned stations are left out, and so are those outside the area. Each such row is listed with
     its reason, and the log counts every value that had to be assumed.
@@ -50,8 +61,12 @@ class ImportStations(Algorithm):
 
     def declare(self) -> Iterator[Any]:
         yield declare_file(
-            "Register or list", "A CSV, XLSX or JSON file.", "Lists (*.csv *.tsv *.txt *.xlsx *.json *.gz)"
+            "Register or list",
+            "A CSV, XLSX, JSON or GeoJSON file, or any file of layers. Give this or a layer.",
+            "Lists (*.csv *.tsv *.txt *.xlsx *.json *.geojson *.gz *.gpkg *.shp *.kml *.kmz *.zip *.osm *.pbf)",
+            optional=True,
         )
+        yield p.layer("LAYER", "Or a layer of stations", "It is read and filtered as a file is.", [p.TABLE])
         yield p.area("Rows outside this are rejected. It also shows which rows have latitude and longitude swapped.")
         yield from declare_merging()
         yield from p.advanced(
@@ -66,20 +81,36 @@ class ImportStations(Algorithm):
                 for name, _, meaning in _COLUMNS
             ),
         )
+        yield from p.advanced(
+            p.choice("ROW_KIND", "What one row is", "It decides how ports are counted.", list(_ROW_KINDS)),
+            p.layer(
+                "LOCATIONS",
+                "Places of the stations",
+                "For a list or a log without coordinates. Stations are matched by name or id.",
+                [p.TABLE],
+            ),
+        )
         yield p.sink("OUTPUT", "Existing stations", "One point for each site, with its ports and power.", p.POINTS)
         yield p.sink("OUTPUT_REJECTED", "Rejected rows", "Each row that was left out, with the reason.", p.TABLE)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         from ..engine.prepare.sites import form_sites
 
-        area, crs = area_in_degrees(run), run.algorithm.parameterAsCrs(run.parameters, "CRS", run.context)
+        area, crs = area_in_degrees(run), run.crs("CRS")
         if run.given("CRS") and not crs.isValid():
             raise InputError(f"{run.parameters['CRS']} is not a CRS. Set CRS to one such as EPSG:25832.")
-        chosen = {role: run.text(name) for name, role, _ in _COLUMNS}
+        hints = Hints(
+            {role: run.text(name) for name, role, _ in _COLUMNS},
+            list(_ROW_KINDS.values())[run.choice("ROW_KIND")],
+            sheet_of_layer(run, "LOCATIONS", run.progress) if run.given("LOCATIONS") else None,
+        )
+        register = open_register(run, hints, run.stage("Reading the file", 0, 0.7))
+        if register.in_degrees and crs.isValid() and crs.authid() != WGS84:
+            run.progress.warn(f"{register.name} has a CRS of its own, so CRS is not used.")
         sites = form_sites(
-            read_register(input_path(run), chosen, run.text("ENCODING"), run.stage("Reading the file", 0, 0.7)),
+            register,
             area=area,
-            to_degrees=lambda xy: run.frame.convert_each(xy, crs, Crs(WGS84)) if crs.isValid() else xy,
+            to_degrees=lambda xy: run.frame.convert_each(xy, crs, crs_named(WGS84)) if crs.isValid() else xy,
             from_gcj02=run.switch("GCJ02") or None,
             **merging(run),
             progress=run.stage("Forming sites", 0.7, 0.9),

@@ -14,15 +14,17 @@ from ...engine import Polygons
 from .. import parameters as p
 from ..run import Run
 from .fields import TEXT, Column, columns, new_field
-from .frame import WGS84, Crs
+from .frame import WGS84
+from .lasting import crs_named
 from .outputs import Outputs
 
 if TYPE_CHECKING:
     from ...engine.prepare.sites import Sites
 
 
-def declare_file(label: str, text: str, file_filter: str) -> Any:
-    return p.helped(QgsProcessingParameterFile("INPUT", label, fileFilter=f"{file_filter};;All files (*)"), text)
+def declare_file(label: str, text: str, file_filter: str, optional: bool = False) -> Any:
+    filters = f"{file_filter};;All files (*)"
+    return p.helped(QgsProcessingParameterFile("INPUT", label, optional=optional, fileFilter=filters), text)
 
 
 def declare_merging() -> Iterator[Any]:
@@ -44,13 +46,13 @@ def area_in_degrees(run: Run) -> Polygons | None:
     area = run.area()
     if area is not None:
         area = area.densified(500)
-        xy = run.frame.convert(area.xy, run.frame.crs, Crs(WGS84)).copy()
+        xy = run.frame.convert(area.xy, run.frame.crs, crs_named(WGS84)).copy()
         xy[:, 0] -= 360 * np.round((xy[:, 0] - xy[0, 0]) / 360)
         area = replace(area, xy=xy)
         if (np.abs(xy[:, 0]) > 180).any():
             area = area.join(replace(area, xy=xy - [360 * np.sign(xy[0, 0]), 0]))
         area = shapes.from_shapes([shapes.dissolve(area)])
-    run.frame.adopt(Crs(WGS84))
+    run.frame.adopt(crs_named(WGS84))
     return area
 
 

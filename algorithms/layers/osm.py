@@ -2,31 +2,39 @@
 
 from __future__ import annotations
 
-import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from osgeo import gdal, ogr
 
 from ...engine import InputError, Polygons, Progress
-from ...engine.formats.osm_tags import KEYS, Tags
+from ...engine.formats.osm_tags import KEYS, Tags, parse_tags
 
-_LAYERS = ("points", "lines", "multipolygons")
-_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', re.DOTALL)
-_ESCAPE = re.compile(r"\\(.)")
+_LAYERS = ("points", "lines", "multipolygons", "other_relations")
+_CHARGERS = "all_tags LIKE '%charging_station%' OR all_tags LIKE '%charge_point%'"
 _SETTINGS = "closed_ways_are_polygons=" + ",".join(key for key in KEYS if key != "highway") + "\n"
-_SETTINGS += "".join(f"[{name}]\nosm_id=yes\nall_tags=yes\nattributes={','.join(KEYS)}\n" for name in _LAYERS)
+_SETTINGS += "".join(f"[{name}]\nosm_id=yes\nall_tags=yes\nattributes=area,{','.join(KEYS)}\n" for name in _LAYERS)
+_Found = TypeVar("_Found")
 
 
 class UnsortedFileError(Exception):
     """The nodes are not in order of their ids, as in a file that an editor saved."""
 
 
+def in_any_order(read: Callable[[bool], _Found], progress: Progress) -> _Found:
+    """Call `read` as for a sorted file, and again if it was not."""
+    try:
+        return read(True)
+    except UnsortedFileError:
+        progress.info("The file's nodes are not in order, so it is read again in a slower way.")
+        return read(False)
+
+
 @contextmanager
-def _failures() -> Iterator[list[str]]:
+def gdal_failures() -> Iterator[list[str]]:
     """Collects GDAL's errors about the file. Those of GEOS concern one shape, as at the edge of an extract."""
     found: list[str] = []
 
@@ -54,7 +62,8 @@ def _open(path: Path, folder: str, is_sorted: bool, outline: Any) -> Any:
     dataset.ExecuteSQL("SET interest_layers = " + ",".join(_LAYERS))
     for name in _LAYERS:
         layer = dataset.GetLayerByName(name)
-        layer.SetAttributeFilter(" OR ".join(f"{key} IS NOT NULL" for key in KEYS))
+        keys = () if name == "other_relations" else KEYS
+        layer.SetAttributeFilter(" OR ".join([*(f"{key} IS NOT NULL" for key in keys), _CHARGERS]))
         # A filter on the points would also take away the outer nodes of the ways that cross the area's edge.
         if outline is not None and name != "points":
             layer.SetSpatialFilter(outline)
@@ -62,16 +71,17 @@ def _open(path: Path, folder: str, is_sorted: bool, outline: Any) -> Any:
 
 
 def _tags(feature: Any) -> Tags:
-    text = feature.GetField("all_tags") or ""
-    pairs = _TAG.findall(text)
-    return {_ESCAPE.sub(r"\1", key): _ESCAPE.sub(r"\1", value) for key, value in pairs} if "\\" in text else dict(pairs)
+    """GDAL leaves the tag area out of all_tags."""
+    tags, area = parse_tags(feature.GetField("all_tags") or ""), feature.GetField("area")
+    return tags | {"area": area} if area else tags
 
 
 def _id(feature: Any, layer: str) -> str:
     if layer == "multipolygons":
         way = feature.GetField("osm_way_id")
         return f"way/{way}" if way else f"relation/{feature.GetField('osm_id')}"
-    return f"{'node' if layer == 'points' else 'way'}/{feature.GetField('osm_id')}"
+    kind = {"points": "node", "lines": "way"}.get(layer, "relation")
+    return f"{kind}/{feature.GetField('osm_id')}"
 
 
 def read_objects(
@@ -83,7 +93,7 @@ def read_objects(
         # GDAL calls this while it indexes nodes, when no feature comes for a long time.
         return progress.carry_on(fraction)
 
-    with tempfile.TemporaryDirectory() as folder, _failures() as failures:
+    with tempfile.TemporaryDirectory() as folder, gdal_failures() as failures:
         outline = None if area is None else ogr.CreateGeometryFromWkb(next(area.to_wkb()))
         dataset = _open(path, folder, is_sorted, outline)
         if dataset is None:

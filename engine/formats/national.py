@@ -1,110 +1,128 @@
-"""The national registers: how each is recognised, and what one of its rows means."""
+"""The national registers of Germany, France and the United Kingdom."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import Any
 
-from .devices import Device, Ports, RowError, coordinate_in, count_in, pair_in, power_in
+from . import afdc
+from .availability import NOT_IN_SERVICE, NOT_PUBLIC, meaning_of, reason_for, truth_of
+from .devices import Device, Ports, RowError, coordinate_in, count_in, power_in
+from .json_records import JsonSchema, describe, list_at, text_at, value_at
+from .row_kinds import RowKind
+from .schema import Cell, Schema, require
 from .sheets import key_of
 
-# Gives the row's cell in the first column that matches a pattern, or "".
-Cell = Callable[[str], str]
-_GERMAN_LONGITUDE = "l.{0,2}ngengrad"
+_GERMANY = ((5.5, 47, 15.5, 55.3),)
+_GERMAN_COUNT, _GERMAN_KIND = "anzahl(der)?lad(epunkte)?", "artderla(deeinrich.*)?"
+_FRENCH_PORT, _FRENCH_POWER = "idpdciti(nerance)?", "puissancenominale puissancemaxkw puissance"
+_MOST_AC_KW = 22.2
 
 
-@dataclass(frozen=True)
-class Layout:
-    """`needs` are patterns of columns. `home` holds the boxes, in degrees, within which its stations can lie."""
-
-    name: str
-    needs: tuple[str, ...]
-    read: Callable[[Cell, Device], None]
-    home: tuple[tuple[float, float, float, float], ...] = ()
-
-
-def _describe(device: Device, cell: Cell, ids: str, names: str, operator: str, *address: str) -> None:
-    device.id, device.name = cell(ids), next(filter(None, map(cell, names.split())), "")
-    device.fields = {"operator": cell(operator), "address": " ".join(filter(None, map(cell, address)))}
-
-
-def _require(value: str, allowed: tuple[str, ...], fault: str) -> None:
-    if key_of(value) not in ("", *allowed):
-        raise RowError(f"{fault} ({value})")
-
-
-def _afdc(cell: Cell, device: Device) -> None:
-    _describe(device, cell, "id", "stationname", "evnetwork", "streetaddress", "city")
-    _require(cell("fueltypecode"), ("elec",), "another fuel")
-    _require(cell("statuscode"), ("e",), "not in service")
-    access = cell("accesscode") or cell("groupswithaccesscode").split(" ")[0]
-    _require(access, ("public",), "not public")
-    device.x, device.y = coordinate_in(cell("longitude")), coordinate_in(cell("latitude"))
-    level_1, level_2, fast = (
-        count_in(cell(name)) or 0 for name in ("evlevel1evsenum", "evlevel2evsenum", "evdcfast.*")
-    )
-    device.ports = [Ports(level_1 + level_2, fast=False), Ports(fast, fast=True)]
+def _is_fast_device(kind: str) -> bool | None:
+    return key_of(kind).startswith("schnell") if kind else None
 
 
 def _bundesnetzagentur(cell: Cell, device: Device) -> None:
-    _describe(
-        device,
-        cell,
-        "ladeeinrichtungsid",
-        "anzeigenamekarte betreiber",
-        "betreiber",
-        "stra.{0,2}e",
-        "hausnummer",
-        "ort",
-    )
-    _require(cell("status"), ("inbetrieb",), "not in service")
-    device.x, device.y = coordinate_in(cell(_GERMAN_LONGITUDE)), coordinate_in(cell("breitengrad"))
-    device.most_kw = power_in(cell("nennleistungladeeinrichtungkw anschlussleistung.*"), device.notes, math.inf)
+    # Identical rows are separate devices.
+    device.most_kw = power_in(cell("nennleistungladeeinrichtungkw anschlussl.*"), device.notes, math.inf)
     powers = [power_in(cell(f"p{k}kw nennleistungstecker{k}"), device.notes) for k in range(1, 7)]
     listed = [kw for kw in powers if kw]
-    count, kind = count_in(cell("anzahl(der)?ladepunkte")) or len(listed), key_of(cell("artderladeeinrich.*"))
+    count = count_in(cell(_GERMAN_COUNT)) or len(listed)
     device.ports = [Ports(1, kw) for kw in listed[:count]]
-    device.ports.append(Ports(count - len(device.ports), fast=kind.startswith("schnell") if kind else None))
+    device.ports.append(Ports(count - len(device.ports), fast=_is_fast_device(cell(_GERMAN_KIND))))
+
+
+def _bundesnetzagentur_json(record: Any, device: Device) -> None:
+    operator = text_at(record, "operator", "companyname")
+    device.id, device.name = text_at(record, "id"), text_at(record, "operator", "displayname") or operator
+    device.station = device.id
+    describe(device, operator, record, "street", "house_no", "city")
+    require(text_at(record, "status", "operational"), NOT_IN_SERVICE)
+    device.x, device.y = (coordinate_in(text_at(record, "coordinates", axis)) for axis in ("longitude", "latitude"))
+    device.most_kw = power_in(text_at(record, "max_electric_power_station"), device.notes, math.inf)
+    for evse in list_at(record, "evses"):
+        powers = ";".join(text_at(one, "max_electric_power_connector") for one in list_at(evse, "connectors"))
+        kw = power_in(powers, device.notes)
+        device.ports.append(Ports(1, kw, None if kw else _is_fast_device(text_at(record, "type"))))
+
+
+def _screen_irve(cell: Cell) -> None:
+    require(cell("statut.* etatpdc"), NOT_IN_SERVICE, "inconnu")
+    flag = cell("stationde(uxroues)? stationnement2roues")
+    # Some operators set this flag on every row, and no two-wheeler takes such a plug or power.
+    has_car_plug = any(truth_of(cell(f"prisetype{plug}")) for plug in ("comboccs", "chademo"))
+    if truth_of(flag) and not has_car_plug and (power_in(cell(_FRENCH_POWER), []) or 0) <= _MOST_AC_KW:
+        raise RowError(f"for two-wheelers ({flag})")
 
 
 def _irve(cell: Cell, device: Device) -> None:
     """A row is one port, whatever `nbre_pdc` says. `id` is left empty unless it names that port."""
-    _describe(device, cell, "idpdcitinerance", "nomstation nomenseigne", "nomoperateur", "adressestation")
     if key_of(device.id).startswith("nonconcern"):
         device.id = ""
-    _require(cell("stationdeuxroues"), ("false", "0", "faux", "non"), "for two-wheelers")
-    device.x, device.y = pair_in(cell("coordonn.{0,2}esxy"))
-    device.ports = [Ports(1, power_in(cell("puissancenominale"), device.notes))]
+    device.port, device.station, device.updated = device.id, "", cell("datemaj datemiseajour")
+    if truth_of(cell("stationde(uxroues)? stationnement2roues")):
+        device.notes.append("are marked for two-wheelers, but have a car's plug or power, and are kept")
+    if key_of(cell("conditions?d?acces")) == "accesreserve":
+        device.notes.append('have "Accès réservé", which may be no more than a barrier, and are kept')
+    device.ports = [Ports(1, power_in(cell(_FRENCH_POWER), device.notes))]
+
+
+def _screen_ncr(cell: Cell) -> None:
+    require(cell("chargedevicestatus"), NOT_IN_SERVICE)
+    if key_of(cell("locationtype")) == "privatehome":
+        raise RowError(f"{NOT_PUBLIC} ({cell('locationtype')})")
 
 
 def _national_chargepoint_registry(cell: Cell, device: Device) -> None:
-    _describe(device, cell, "chargedeviceid", "name", "devicecontrollername", "street", "town")
-    _require(cell("chargedevicestatus"), ("inservice",), "not in service")
-    device.x, device.y = coordinate_in(cell("longitude")), coordinate_in(cell("latitude"))
-    plugs = [(cell(f"connector{k}id"), cell(f"connector{k}ratedoutputkw")) for k in range(1, 9)]
-    device.ports = [Ports(1, power_in(kw, device.notes)) for name, kw in plugs if name or kw]
+    for k in range(1, 9):
+        name, kw, status = (cell(f"connector{k}{part}") for part in ("id", "ratedoutputkw", "status"))
+        if name or kw:
+            device.add(Ports(1, power_in(kw, device.notes)), reason_for(meaning_of(status), status))
+    device.require_ports()
 
 
-IRVE = Layout("the French register (IRVE)", ("coordonn.{0,2}esxy", "puissancenominale idpdcitinerance"), _irve)
-NATIONAL = (
-    Layout(
-        "the US Alternative Fuels Data Center",
-        ("latitude", "longitude", "evlevel2evsenum evdcfast.*"),
-        _afdc,
-        ((-180, 15, -50, 84), (144, 13, 147, 21), (-171.5, -15, -168, -11)),
-    ),
-    Layout(
+_IRVE = Schema(
+    "the French register (IRVE)",
+    RowKind.PORT,
+    (f"puissancenominale {_FRENCH_PORT}", f"coordonn.{{0,2}}esxy {_FRENCH_PORT} nbrepdc"),
+    (_FRENCH_PORT, "nomstation? nomenseig(ne)?", "nomoperat(eur)?", "adressest(ation)?"),
+    _screen_irve,
+    _irve,
+)
+_TABLES = (
+    afdc.UNITS,
+    afdc.STATIONS,
+    Schema(
         "the German register (Bundesnetzagentur)",
-        ("breitengrad", _GERMAN_LONGITUDE, "anzahl(der)?ladepunkte p1kw"),
+        RowKind.DEVICE,
+        (f"{_GERMAN_COUNT} p1kw", f"{_GERMAN_KIND} p1kw nennleistung(stecker1|ladeeinrichtungkw) anschlussl.*"),
+        ("ladeeinrichtungsid", "anzeigenamekarte betreiber", "betreiber", "stra.{0,2}e", "hausnummer", "ort"),
+        lambda cell: require(cell("status"), NOT_IN_SERVICE),
         _bundesnetzagentur,
-        ((5.5, 47, 15.5, 55.3),),
+        _GERMANY,
     ),
-    IRVE,
-    Layout(
+    replace(_IRVE, name="the register of Paris (Belib')", needs=(_FRENCH_PORT, "statutdupointdecharge")),
+    _IRVE,
+    Schema(
         "the UK National Chargepoint Registry",
-        ("latitude", "longitude", "connector1id connector1ratedoutputkw"),
+        RowKind.DEVICE,
+        ("connector1id connector1ratedoutputkw",),
+        ("chargedeviceid", "name", "devicecontrollername", "street", "town"),
+        _screen_ncr,
         _national_chargepoint_registry,
         ((-11, 49, 2.2, 61.2),),
     ),
 )
+GERMAN_JSON = JsonSchema(
+    "the German register (Bundesnetzagentur)",
+    RowKind.DEVICE,
+    lambda one: value_at(one, "max_electric_power_station") is not None,
+    _bundesnetzagentur_json,
+    lambda records: _GERMANY,
+)
+
+
+def national_schema(header: list[str]) -> Schema | None:
+    return next((schema for schema in _TABLES if schema.fits(header)), None)

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
-from contextlib import suppress
 from typing import Any
-
-from .devices import Device, Ports, RowError, count_in, number_in, power_in, strongest
 
 Tags = dict[str, str]
 Row = dict[str, Any]
 M2_PER_SPACE = 28.0
+M_PER_DEGREE = 111_195.0
 
 
 def _by_word(**groups: str) -> dict[str, str]:
@@ -22,7 +19,7 @@ ROAD_CLASSES = frozenset(
     _by_word(
         roads="motorway trunk primary secondary tertiary unclassified residential living_street service road track",
         links="motorway_link trunk_link primary_link secondary_link tertiary_link",
-        paths="footway pedestrian path steps cycleway bridleway",
+        paths="footway pedestrian path steps cycleway bridleway corridor platform elevator",
     )
 )
 _AMENITIES = _by_word(
@@ -62,13 +59,25 @@ _LAND_USES = {
 }
 # An object with none of these keys is of no use, and can be passed over before its geometry is built.
 KEYS = tuple(dict.fromkeys(["highway", *_CATEGORIES, *_ANY_VALUE, *_LAND_USES]))
-_CLOSED = ("no", "private", "permit", "employees", "residents", "staff", "delivery", "agricultural", "forestry")
-_FAST_SOCKETS = re.compile("combo|chademo|supercharger|gb_dc|ccs")
+CLOSED = tuple(
+    _by_word(
+        to_all="no private permit employees residents staff military emergency",
+        to_most="delivery agricultural forestry bus psv taxi",
+    )
+)
+_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', re.DOTALL)
+_ESCAPE = re.compile(r"\\(.)")
+
+
+def parse_tags(text: str) -> Tags:
+    """From GDAL's form, "key"=>"value"."""
+    pairs = _TAG.findall(text)
+    return {_ESCAPE.sub(r"\1", key): _ESCAPE.sub(r"\1", value) for key, value in pairs} if "\\" in text else dict(pairs)
 
 
 def _is_open(tags: Tags, *keys: str) -> bool:
     """By the most specific of the access tags that is present."""
-    return next((tags[key] for key in (*keys, "access") if key in tags), "") not in _CLOSED
+    return next((tags[key] for key in (*keys, "access") if key in tags), "") not in CLOSED
 
 
 def _whole(text: str) -> int | None:
@@ -84,6 +93,8 @@ def road(tags: Tags) -> Row | None:
     implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
     ways = _by_word(yes="yes true 1") | {"-1": "-1", "reverse": "-1", "": "yes" if implied else "no"}
     by_car, on_foot = _is_open(tags, "motorcar", "motor_vehicle", "vehicle"), _is_open(tags, "foot")
+    by_car &= tags.get("service") != "emergency_access"
+    on_foot &= tags.get("motorroad") != "yes" or "foot" in tags
     return {
         "class": kind,
         "oneway": ways.get(tags.get("oneway", ""), "no"),
@@ -94,6 +105,11 @@ def road(tags: Tags) -> Row | None:
         "layer": _whole(tags.get("layer", "")),
         "access": ("no", "foot", "car", "yes")[2 * by_car + on_foot],
     }
+
+
+def as_square(road: Row) -> Row:
+    """The outline of a road that is mapped as an area. People walk along it, and cars keep to the mapped lanes."""
+    return road | {"oneway": "no", "access": "foot" if road["access"] in ("yes", "foot") else "no"}
 
 
 def poi(tags: Tags) -> Row | None:
@@ -123,27 +139,3 @@ def parking(tags: Tags, area_m2: float) -> Row | None:
         "basis": "tagged" if known else "estimated from the area" if estimate else "unknown",
         "tag": "parking=" + tags.get("parking", "yes"),
     }
-
-
-def charger(tags: Tags, line: int) -> Device | None:
-    if tags.get("amenity") != "charging_station":
-        return None
-    device = Device(line, name=tags.get("name", ""), fields={"operator": tags.get("operator", "")})
-    for_others = any(tags.get(key) in ("yes", "designated") for key in ("bicycle", "scooter", "bus", "boat"))
-    if tags.get("motorcar", "no" if for_others else "yes") == "no":
-        device.rejected = "not for cars"
-    elif not _is_open(tags, "motorcar"):
-        device.rejected = "not public"
-    plugs, shared = [], tags.get("charging_station:output", "")
-    for key, value in tags.items():
-        if re.fullmatch(r"socket:[^:]+", key) and value not in ("no", "0"):
-            kw, count = power_in(tags.get(f"{key}:output", shared), device.notes), number_in(value)
-            fast = None if kw else bool(_FAST_SOCKETS.search(key))
-            plugs.append(Ports(int(min(count, 1000)) if math.isfinite(count) and count >= 1 else 1, kw, fast))
-    capacity = None
-    with suppress(RowError):
-        capacity = count_in(tags.get("capacity", ""))
-    if shared and not plugs:
-        plugs = [Ports(capacity or 1, power_in(shared, device.notes))]
-    device.ports = strongest(plugs, capacity, device.notes)
-    return device

@@ -1,101 +1,155 @@
-"""Anyone's list of stations: columns for the coordinates, and perhaps for ports and power."""
+"""Anyone's list of stations: perhaps with columns for ports and power."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 
-from ..errors import InputError, first_few
+import numpy as np
+
+from ..errors import InputError
 from ..progress import Progress
-from .devices import Device, Ports, RowError, coordinate_in, count_in, is_unknown, pair_in, power_in
-from .national import Cell, Layout
+from .devices import NO_COUNT, Device, Ports, RowError, count_in, is_unknown, power_in
 from .numbers import parse_numbers
-from .sheets import Sheet, find_column, key_of
+from .port_columns import TOTAL, is_fast_by_kind, slow_and_fast
+from .row_kinds import RowKind
+from .session_log import ENERGY
+from .sheets import Sheet, key_of
 
-_UNIT = "(wgs84|dd|deg|degrees|gcj02)?"
-USUAL = {
-    "latitude": f"(geo|gps)?lat(itude|itud|itudine)?{_UNIT}"
-    " breitengrad breite breedtegraad 纬度 y(coord.*)? northing .*latitude",
-    "longitude": f"(geo|gps)?(lon|lng|long)(itude|itud|itudine)?{_UNIT}"
-    " l.{0,2}nge(ngrad)? lengtegraad 经度 x(coord.*)? easting .*longitude",
-    "lat_lon": "latlo?n?g? latitudelongitude coordinates coords koordinaten geopoint(2d)?",
-    "lon_lat": "lo?n?g?lat wkt geometry (the)?geom",
-    "ports": "(total|numberof|noof|num|n)?(ports|charg(e|ing)points|chargers|evses?|connectors|plugs|sockets|points)"
-    " (port|charge|charger|pile|evse)(count|num) count (anzahl)?ladepunkte",
-    "slow": "(slow|ac|level2|l2)(ports|count|chargers)?",
-    "fast": "(fast|rapid|dc|dcfast|dcfc)(ports|count|chargers)?",
-    "power": "(max|rated|port)?(power|output|leistung|puissance|vermogen)?(in)?kw"
-    " (max|rated)?power leistung puissance vermogen 功率",
-    "id": "id (station|site|charger|location)id",
-    "name": "name (station|site|location)name title nom naam 名称",
+ID = "id (station|site|charger|location)id"
+NAME = "name (station|site|location)name title nom naam 名称 nomstation"
+_USUAL = {
+    "ports": TOTAL,
+    "power": "(max|rated|port)?(power|output|leistung|puissance|vermogen)?(max)?(in)?kw"
+    " (max|rated)?power leistung puissance vermogen 功率 puissmax",
+    "id": ID,
+    "name": NAME,
     "use": "usekwh",
 }
+# Columns that help to read a row, and also pass through as they are.
+_STATION = "(station|site|location)id idstation.*"
+_UNIT = "(charger|chargepoint|chargingpoint|device|unit|cp)id unit"
+_PORT = "(evse|port)(u?id|number|no) idpdc.* (outlet|socket|connector|plug)(id|number|no)"
+_KIND = "kind (port|charger|charge|charging|current)(type|level|speed) speed level current"
+_PERIOD = "month year week day date quarter period yearmonth monat jahr mois annee"
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "合计"}
-_NOT_IN_SERVICE = ("planned", "proposed", "closed", "removed", "decommissioned", "outofservice", "inactive")
 
 
 class OwnSheet:
-    """`chosen` gives the user's own column for any of the keys of `USUAL`."""
+    """`chosen` gives the user's own column for "ports", "slow", "fast", "power" or "use"."""
 
-    def __init__(self, chosen: Mapping[str, str]) -> None:
-        self._chosen = {role: name for role, name in chosen.items() if name}
-        self._patterns = USUAL | {role: re.escape(key_of(name)) for role, name in self._chosen.items()}
+    def __init__(self, sheet: Sheet, chosen: Mapping[str, str], name: str) -> None:
+        self._sheet, self._name = sheet, name
+        named = {
+            role: sheet.require(chosen[role], role, name) for role in (*_USUAL, "slow", "fast") if chosen.get(role)
+        }
+        usual = {role: sheet.find(pattern) for role, pattern in _USUAL.items()}
+        slow, fast = slow_and_fast(sheet, named.values())
+        self._columns = {role: [k] for role, k in usual.items() if k is not None and k not in named.values()}
+        self._columns |= {role: found for role, found in (("slow", slow), ("fast", fast)) if found}
+        self._columns |= {role: [k] for role, k in named.items()}
+        self._station, self._unit, self._port, self._kind = map(sheet.column, (_STATION, _UNIT, _PORT, _KIND))
+        self._is_fast = is_fast_by_kind(set(self._kind))
+        # Import Stations' own output gives the power of a whole site.
+        self._is_site_power = sheet.find("kwassumed") is not None and "power" not in named
 
     @property
-    def is_chosen(self) -> bool:
-        return bool(self._chosen.keys() - {"use"})
+    def used(self) -> list[int]:
+        return [index for found in self._columns.values() for index in found]
 
-    def is_header(self, cells: list[str]) -> bool:
-        found = {role for role, pattern in self._patterns.items() if find_column(cells, pattern) is not None}
-        return {"latitude", "longitude"} <= found or bool(found & {"lat_lon", "lon_lat"})
+    @property
+    def has_counts(self) -> bool:
+        return bool(self._columns.keys() & {"ports", "slow", "fast"})
 
-    def layout(self, sheet: Sheet, name: str, progress: Progress) -> Layout:
-        found = {role: index for role, pattern in self._patterns.items() if (index := sheet.find(pattern)) is not None}
-        for role in self._chosen.keys() - found.keys():
-            listed = first_few(filter(None, sheet.header), 15)
-            raise InputError(f'{name} has no column "{self._chosen[role]}". Set the {role} column to one of: {listed}.')
-        keys = [key_of(title) for title in sheet.header]
-        for index in found.values():
+    @property
+    def has_periods(self) -> bool:
+        """Whether there is a column of periods, with figures of use for them."""
+        has_use = "use" in self._columns or self._sheet.find(".*kwh.* energy.* sessions") is not None
+        return has_use and self._sheet.find(_PERIOD) is not None
+
+    def take_rows_as(self, kind: RowKind, devices: list[Device]) -> None:
+        """A log's energy is its use. In a list of ports, the numbers 1, 2, 1, 2 are those of two devices."""
+        energy, seen = self._sheet.find(ENERGY), Counter[tuple[str, ...]]()
+        if kind in (RowKind.PORT, RowKind.SESSION):
+            self._sheet.used.update(self._sheet.find_all(_PORT))
+        if kind is RowKind.SESSION and energy is not None:
+            self._columns.setdefault("use", [energy])
+        periods = self._sheet.find_all(_PERIOD)
+        for device, row, port in zip(devices, self._sheet.rows, self._port) if kind is RowKind.PORT else ():
+            if device.port and len(port) <= 2:
+                key = device.port, *(row[k] for k in periods)
+                seen[key] += 1
+                device.port += f" {seen[key]}"
+
+    def announce(self, coordinates: Collection[int], progress: Progress) -> None:
+        """Say which columns are read. A name that stands twice must mean the same both times."""
+        sheet, keys = self._sheet, [key_of(title) for title in self._sheet.header]
+        for index in (*coordinates, *self.used):
             twins = [k for k, key in enumerate(keys) if key == keys[index] and k != index]
             if any(row[k] != row[index] for k in twins for row in sheet.rows):
-                raise InputError(f'{name} has two columns named "{sheet.header[index]}" that differ. Rename one.')
-        self._found = found
-        progress.info(f"{name}: " + ", ".join(f'{role} from "{sheet.header[k]}"' for role, k in found.items()) + ".")
-        return Layout("a list of your own", (), self._read)
+                raise InputError(f'{self._name} has two columns named "{sheet.header[index]}" that differ. Rename one.')
+        said = [
+            f"{role} from " + " and ".join(f'"{sheet.header[k]}"' for k in found)
+            for role, found in {"coordinates": coordinates, **self._columns}.items()
+            if found
+        ]
+        if said:
+            progress.info(f"{self._name}: {', '.join(said)}.")
 
-    def _read(self, cell: Cell, device: Device) -> None:
-        value = {role: cell(self._patterns[role]) for role in USUAL}
-        device.id, device.name = value["id"], value["name"]
-        if {key_of(text) for text in (device.id, device.name, cell(".*"))} & _TOTALS:
-            raise RowError("a row of totals")
-        if key_of(cell("status")) in _NOT_IN_SERVICE:
-            raise RowError(f"not in service ({cell('status')})")
-        if {"latitude", "longitude"} <= self._found.keys():
-            device.x, device.y = coordinate_in(value["longitude"]), coordinate_in(value["latitude"])
-        else:
-            device.x, device.y = (
-                pair_in(value["lon_lat"]) if "lon_lat" in self._found else pair_in(value["lat_lon"])[::-1]
-            )
-        total, slow, fast = (count_in(value[role]) for role in ("ports", "slow", "fast"))
-        kw = power_in(value["power"], device.notes)
+    def _cell(self, row: int, role: str) -> str:
+        return self._sheet.rows[row][self._columns[role][0]] if role in self._columns else ""
+
+    def _count(self, row: int, role: str) -> int | None:
+        counts = [count_in(self._sheet.rows[row][k]) for k in self._columns.get(role, ())]
+        return None if set(counts) <= {None} else sum(filter(None, counts))
+
+    def describe(self, row: int, device: Device) -> None:
+        device.id, device.name = self._cell(row, "id"), self._cell(row, "name")
+        device.station, device.unit = self._station[row] or device.id, self._unit[row]
+
+    def read(self, row: int, device: Device) -> None:
+        if not is_unknown(self._port[row]):
+            # A port's number means something only within its device.
+            device.port = f"{device.station or device.name} {device.x} {device.y} {device.unit} {self._port[row]}"
+        total, slow, fast = (self._count(row, role) for role in ("ports", "slow", "fast"))
+        kw = power_in(self._cell(row, "power"), device.notes, *[math.inf] * self._is_site_power)
         if total == 0 or (total is None and {slow, fast} <= {0, None} and 0 in (slow, fast)):
             raise RowError("no ports")
         if slow or fast:
             # With both kinds, one power cannot describe them both; it is taken as that of the fast ports.
             rest = max((total or 0) - (slow or 0) - (fast or 0), 0)
+            device.notes += ["have more ports than slow and fast ones, so the rest count as slow"] * bool(rest)
             device.ports = [Ports((slow or 0) + rest, None if fast else kw, False), Ports(fast or 0, kw, True)]
         else:
-            device.notes += ["give no number of ports, and count as one"] * (total is None)
-            device.ports = [Ports(total or 1, kw)]
+            device.notes += [NO_COUNT] * (total is None)
+            device.ports = [Ports(total or 1, kw, None if kw else self._is_fast[self._kind[row]])]
+        if kw and self._is_site_power:
+            device.ports = [Ports(one.count, kw / device.port_count, one.fast) for one in device.ports]
 
-    def add_fields(self, sheet: Sheet, devices: list[Device]) -> None:
+    def reject_totals(self, devices: list[Device]) -> None:
+        """Total is also a brand. A row of totals has no place, or the sum or mean of the others' as its place."""
+        named = [
+            bool({key_of(one.id), key_of(one.name), key_of(row[0])} & _TOTALS)
+            for one, row in zip(devices, self._sheet.rows)
+        ]
+        others = np.array([(one.x, one.y) for one, is_named in zip(devices, named) if not is_named]).reshape(-1, 2)
+        others = others[np.isfinite(others).all(axis=1)]
+        figures = [others.sum(axis=0), others.mean(axis=0)] if len(np.unique(others, axis=0)) > 1 else []
+        for device in (device for device, is_named in zip(devices, named) if is_named):
+            place = np.array([device.x, device.y])
+            is_figure = any(np.abs(place - one).max() < limit for one, limit in zip(figures, (0.1, 1e-5)))
+            if is_figure or not np.isfinite(place).all():
+                device.rejected = "a row of totals"
+
+    def add_fields(self, devices: list[Device], coordinates: Collection[int]) -> None:
         """Give each device its use, and the cells of the columns that have no other meaning."""
-        cells = ["" if is_unknown(cell) else cell for cell in sheet.column(self._patterns["use"])]
+        header, taken = self._sheet.header, {*coordinates, *self.used}
+        cells = ["" if is_unknown(cell := self._cell(row, "use")) else cell for row in range(len(devices))]
         use, unreadable = parse_numbers(cells)
-        others = {k: title for k, title in enumerate(sheet.header) if title and k not in self._found.values()}
-        others = {k: title if sheet.header.index(title) == k else f"{title}_{k + 1}" for k, title in others.items()}
-        for device, row, kwh, wrong, cell in zip(devices, sheet.rows, use.tolist(), unreadable, cells):
+        others = {k: title for k, title in enumerate(header) if title and k not in taken}
+        others = {k: title if header.index(title) == k else f"{title}_{k + 1}" for k, title in others.items()}
+        for device, row, kwh, wrong, cell in zip(devices, self._sheet.rows, use.tolist(), unreadable, cells):
             device.use_kwh, device.fields = kwh, {title: row[k] for k, title in others.items()}
             if (wrong or kwh < 0 or math.isinf(kwh)) and not device.rejected:
                 device.rejected = f'the use, "{cell}", cannot be read as one number of 0 or more'

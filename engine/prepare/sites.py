@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints, sums_by
 from ..assumptions import Assumptions
 from ..errors import InputError, first_few
 from ..formats import gcj02
-from ..formats.devices import Device, Ports
+from ..formats.devices import NO_COUNT, Device, Ports
 from ..formats.registers import Register
 from ..geometry import Polygons
 from ..progress import Progress
@@ -76,7 +76,7 @@ def _counted(device: Device, fast_from_kw: float, assumptions: Assumptions) -> t
     """Slow ports, fast ports, power, and the ports whose power is assumed."""
     ports = [one for one in device.ports if one.count]
     if not ports:
-        device.notes.append("give no number of ports, and count as one")
+        device.notes.append(NO_COUNT)
     slow = fast = assumed = 0
     power = 0.0
     for one in ports or [Ports(1)]:
@@ -90,6 +90,11 @@ def _counted(device: Device, fast_from_kw: float, assumptions: Assumptions) -> t
     return slow, fast, min(power, device.most_kw or np.inf), assumed
 
 
+def count_reasons(devices: list[Device]) -> str:
+    reasons = Counter(one.rejected.split(" (")[0] for one in devices if one.rejected)
+    return first_few((f"{count:,} × {reason}" for reason, count in reasons.most_common()), 6)
+
+
 def _report(register: Register, used: list[Device], progress: Progress) -> None:
     lines = defaultdict(list)
     for device in used:
@@ -97,13 +102,17 @@ def _report(register: Register, used: list[Device], progress: Progress) -> None:
             lines[note].append(device.line)
     for note, where in lines.items():
         progress.warn(f"{register.name}: {len(where):,} rows {note}: {first_few(where)}.")
-    reasons = Counter(one.rejected.split(" (")[0] for one in register.devices if one.rejected)
-    listed = first_few((f"{count:,} × {reason}" for reason, count in reasons.most_common()), 6)
+    listed = count_reasons(register.devices)
     if not used:
         example = register.devices[0]
         raise InputError(f"No row of {register.name} can be used: {listed}. Line {example.line}: {example.rejected}.")
-    if reasons:
-        progress.warn(f"{register.name}: {sum(reasons.values()):,} rows are rejected: {listed}.")
+    ports = Counter(reason for device in register.devices for reason in device.left_out)
+    if ports:
+        rows = first_few(device.line for device in register.devices if device.left_out)
+        why = first_few(f"{count:,} × {reason}" for reason, count in ports.most_common())
+        progress.warn(f"{register.name}: {sum(ports.values()):,} ports are left out, in rows {rows}: {why}.")
+    if listed:
+        progress.warn(f"{register.name}: {len(register.devices) - len(used):,} rows are rejected: {listed}.")
 
 
 def _listed(texts: Iterable[str], site: Ints) -> list[str]:
@@ -126,6 +135,7 @@ def form_sites(
 ) -> Sites:
     """`area` is in degrees. No two rows of a site are more than `merge_m` apart. `from_gcj02` is None if not known."""
     devices = [device for device in register.devices if not device.rejected]
+    to_degrees = (lambda xy: xy) if register.in_degrees else to_degrees
     xy = np.array([(device.x, device.y) for device in devices]).reshape(-1, 2)
     with np.errstate(all="ignore"):
         given, swapped = (
@@ -133,7 +143,9 @@ def form_sites(
         )
     degrees = _placed(register, devices, given, swapped, area)[[not device.rejected for device in devices]]
     used = [device for device in devices if not device.rejected]
-    counts = np.array([_counted(device, fast_from_kw, assumptions) for device in used])
+    is_whole = np.array([device.part_of is None for device in used], dtype=bool)
+    wholes, degrees = [device for device in used if device.part_of is None], degrees[is_whole]
+    counts = np.array([_counted(device, fast_from_kw, assumptions) for device in wholes])
     _report(register, used, progress)
     if from_gcj02 is None and gcj02.in_china(degrees).mean() > 0.5:
         progress.warn("If these stations come from a Chinese map, they lie some 600 m off. GCJ02 converts them.")
@@ -141,11 +153,13 @@ def form_sites(
     label = cluster_points(_in_space(degrees), max(merge_m, 1e-3), progress)
     _, first, site = np.unique(np.unique(label, return_index=True)[1][label], return_index=True, return_inverse=True)
     size = len(first)
-    if size < len(used):
-        progress.info(f"{len(used) - size:,} rows were merged with others within {merge_m:g} m.")
+    if size < len(wholes):
+        progress.info(f"{len(wholes) - size:,} rows were merged with others within {merge_m:g} m.")
     slow, fast, power, assumed = (sums_by(site, column, size) for column in counts.T)
+    site_of = dict(zip(wholes, site.tolist()))
+    site = np.array([site_of[device.part_of or device] for device in used])
     columns: dict[str, object] = {
-        "id": [used[row].id or f"line {used[row].line}" for row in first],
+        "id": [wholes[row].id or f"line {wholes[row].line}" for row in first],
         "name": _listed((device.name for device in used), site),
         "status": ["existing"] * size,
         "slow_ports": slow,
@@ -155,11 +169,11 @@ def form_sites(
         "rows": np.bincount(site),
         "all_ids": _listed((device.id for device in used), site),
     }
-    use = np.array([device.use_kwh for device in used])
-    if not np.isnan(use).all():
-        columns["use_kwh"] = np.where(
-            sums_by(site, ~np.isnan(use), size) > 0, sums_by(site, np.nan_to_num(use), size), np.nan
-        )
+    for name in ("use_kwh", "use_day"):
+        use = np.array([getattr(device, name) for device in used])
+        if not np.isnan(use).all():
+            is_known = sums_by(site, ~np.isnan(use), size) > 0
+            columns[name] = np.where(is_known, sums_by(site, np.nan_to_num(use), size).round(6), np.nan)
     fields = {name: _listed((device.fields[name] for device in used), site) for name in used[0].fields}
     rejected = [device for device in register.devices if device.rejected]
     return Sites(degrees[first], columns, fields, int(slow.sum()), int(fast.sum()), len(used), rejected)

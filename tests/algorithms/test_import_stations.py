@@ -148,7 +148,7 @@ def test_gcj02_in_shenzhen_is_510_m_east_and_310_m_south(saved):
         (b"\xd0\xcf\x11\xe0 old", "Save it as XLSX or CSV"),
         (workbook(OWN)[:-40], "damaged workbook"),
         ('[{"AddressInfo": ', "not valid JSON"),
-        ('{"type": "FeatureCollection"}', "open it as a layer"),
+        ('{"type": "FeatureCollection"}', "has no rows"),
     ],
 )
 def test_an_unusable_file_is_refused_with_its_cause(content, cause, saved):

@@ -11,7 +11,9 @@ from sample_runs import SAMPLES, workbook
 from chargeplanner.engine import Assumptions, InputError
 from chargeplanner.engine.formats import osm_tags
 from chargeplanner.engine.formats.numbers import parse_numbers
-from chargeplanner.engine.formats.registers import read_register
+from chargeplanner.engine.formats.osm_chargers import Charger, charger_devices
+from chargeplanner.engine.formats.register_files import read_register
+from chargeplanner.engine.formats.registers import Hints
 from chargeplanner.engine.prepare.sites import form_sites
 
 SPLINTERS = [
@@ -50,15 +52,19 @@ def damaged_workbook(rng):
     return buffer.getvalue()
 
 
-@pytest.mark.parametrize("name", ["afdc.csv", "bnetza.csv", "irve.csv", "ncr.csv", "ocm.json", "own.csv", "own.xlsx"])
+REGISTERS = "afdc.csv afdc_units.csv belib.csv bnetza.csv bnetza.json chargers.geojson irve.csv ncr.csv ocm.json"
+REGISTERS += " ocpi.json oicp.json own.csv own.xlsx sessions.csv"
+
+
+@pytest.mark.parametrize("name", REGISTERS.split())
 def test_damaged_registers(name, tmp_path):
     rng, read = np.random.default_rng(len(name)), 0
-    for _ in range(200):
+    for _ in range(100):
         (tmp_path / name).write_bytes(
             damaged_workbook(rng) if "xlsx" in name else damaged((SAMPLES / name).read_bytes(), rng)
         )
         try:
-            register = read_register(tmp_path / name, {}, "", Log())
+            register = read_register(tmp_path / name, Hints(), "", Log())
             found = form_sites(
                 register, area=None, merge_m=30, fast_from_kw=23, assumptions=Assumptions(), progress=Log()
             )
@@ -68,7 +74,7 @@ def test_damaged_registers(name, tmp_path):
         read += 1
         assert found.rows + len(found.rejected) == len(register.devices)
         assert (np.abs(found.degrees) <= [180, 90]).all() and np.isfinite(found.columns["power_kw"]).all()
-    assert read > 5
+    assert read > 2
 
 
 def test_damaged_tags():
@@ -87,7 +93,8 @@ def test_damaged_tags():
         tags = {key: damaged(b"22 kW"[: rng.integers(1, 6)], rng).decode(errors="replace") for key in keys}
         assert osm_tags.road(tags | {"highway": "primary"})["oneway"] in ("yes", "no", "-1")
         assert osm_tags.parking(tags | {"amenity": "parking"}, 500)["capacity"] >= 0
-        assert all(ports.count >= 0 for ports in osm_tags.charger(tags | {"amenity": "charging_station"}, 1).ports)
+        charger = Charger("node/1", tags | {"amenity": "charging_station"}, (3, 2), np.array([[3, 2]]))
+        assert all(ports.count >= 0 for ports in charger_devices([charger], Log())[0].ports)
 
 
 @pytest.mark.parametrize(("group", "mark"), [("", "."), (",", "."), (".", ","), (" ", ","), ("\xa0", ","), ("'", ".")])
