@@ -85,3 +85,32 @@ def test_the_tutorial_on_helsinki(data):
     plan = run("optimizesites", **given, BUDGET=600_000, RADIUS=500)
     assert existing.featureCount() == 4 and 520_000 < plan["COST"] <= 600_000 and plan["GAP"] < 0.03
     assert int(re.search(r"(\d+)% of the [\d.]+ km of road is connected", plan.log)[1]) >= 90
+
+
+def with_more(folder, nodes="", ways="", relations=""):
+    text = TOWN.read_text(encoding="utf-8").replace('<way id="1">', nodes + '<way id="1">')
+    text = text.replace('<relation id="1">', ways + '<relation id="1">').replace("</osm>", relations + "</osm>")
+    (folder / "more.osm").write_text(text, encoding="utf-8")
+    return imported(folder / "more.osm")
+
+
+def tagged(text):
+    return "".join('<tag k="{}" v="{}"/>'.format(*pair.split("=")) for pair in text.split())
+
+
+def test_a_square_is_walked_along_its_outline(tmp_path):
+    ring = "".join(f'<nd ref="{ref}"/>' for ref in (5, 6, 7, 8, 5))
+    result = with_more(tmp_path, ways=f'<way id="9">{ring}{tagged("highway=pedestrian area=yes oneway=yes")}</way>')
+    square = next(row for row in result.rows("OUTPUT_ROADS") if row["id"] == "way/9")
+    assert (square["oneway"], square["access"], square["shape"].length()) == ("no", "foot", approx(0.004))
+
+
+def test_a_site_relation_holds_the_ports_of_its_charge_points(tmp_path):
+    point = "man_made=charge_point socket:nacs=2 socket:nacs:output=250kW"
+    tags = (point, point, "disused:amenity=charging_station", "amenity=charging_station hgv=designated")
+    nodes = "".join(f'<node id="2{k}" lat="1.82" lon="3.0{k}"> {tagged(one)}</node>' for k, one in enumerate(tags))
+    members = "".join(f'<member type="node" ref="2{k}" role=""/>' for k in (0, 1))
+    site = f'<relation id="2">{members}{tagged("type=site amenity=charging_station name=Hub")}</relation>'
+    result = with_more(tmp_path, nodes, relations=site)
+    assert cells(result, "STATIONS", "id", "name", "slow_ports", "fast_ports")[1:] == [("relation/2", "Hub", 0, 4)]
+    assert "2 × not for cars, 1 × not in service" in result.warned
