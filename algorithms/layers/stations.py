@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -17,6 +19,7 @@ from .demand import read_ids
 from .fields import TEXT, Column, columns, new_field
 from .outputs import Outputs
 from .passthrough import with_user_columns
+from .standing import leave_out_unusable, says_new, warn_of_missing_ports
 from .table import Table
 
 if TYPE_CHECKING:
@@ -24,7 +27,6 @@ if TYPE_CHECKING:
     from ...engine.siting.plan import AnyPlan
     from ...engine.sizing.stations import SizedStations
 
-_NEW = ("new", "planned", "proposed", "candidate")
 _ROLES = ("", "candidate", "required", "forbidden", "competitor")
 # The field, the attribute of Stations, the parameter that chooses another field, and what it holds.
 _OVERRIDES = (
@@ -63,14 +65,9 @@ def _ports(table: Table, name: str) -> Floats:
     return ports
 
 
-def _is_new(run: Run, table: Table, has_ports: Bools) -> Bools:
+def _is_new(table: Table, has_ports: Bools) -> Bools:
     """By the status field; where that is empty, a station with ports exists and one without is new."""
-    name = table.find("status")
-    status = np.array(table.texts(name))
-    other = ~np.isin(status, ("", "existing", *_NEW))
-    if other.any():
-        run.progress.warn(table.describe(name, other, 'is not "new" or "existing"') + " These count as existing.")
-    return np.isin(status, _NEW) | ((status == "") & ~has_ports)
+    return says_new(table) | ((np.array(table.texts(table.find("status"))) == "") & ~has_ports)
 
 
 def _roles(run: Run, table: Table, parameter: str) -> Any:
@@ -94,6 +91,12 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
     # Parameters that choose a field belong to the candidates, or to the only station layer.
     own = "" if new is not False else "_"
     table.require_rows()
+    if new is None:
+        leave_out_unusable(table, may_be_new=True)
+        if not len(table):
+            raise InputError(
+                f'{table.title}: every station is private, unbuilt or dead. To count one, set its status to "new".'
+            )
     forbidden = _roles(run, table, own + "ROLE_FIELD") == "forbidden"
     if new and forbidden.any():
         if forbidden.all():
@@ -113,7 +116,7 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
         run.progress.warn(f'{table.title} has no field "{run.text("ATTRACTION_FIELD")}", so each station has size 1.')
     stations = Stations(
         xy,
-        new=_is_new(run, table, ~(np.isnan(slow) & np.isnan(fast))) if new is None else np.full(len(xy), new),
+        new=_is_new(table, ~(np.isnan(slow) & np.isnan(fast))) if new is None else np.full(len(xy), new),
         slow_ports=slow,
         fast_ports=fast,
         cap_kwh=table.numbers(table.find("cap_kwh")),
@@ -131,6 +134,7 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
         ),
         **overrides,
     )
+    warn_of_missing_ports(table, ~stations.new & (np.nan_to_num(slow) + np.nan_to_num(fast) == 0))
     return StationLayer(table, stations)
 
 
@@ -140,7 +144,10 @@ def read_candidates(run: Run) -> StationLayer | None:
 
 def read_standing(run: Run, *names: str) -> tuple[list[StationLayer], Stations | None]:
     """The layers of stations that already stand, and all their stations together. An empty layer means none."""
-    layers = [read_stations(run, name, new=False) for name in names if run.table_with_rows(name)]
+    tables = {name: table for name in names if (table := run.table_with_rows(name))}
+    for table in tables.values():
+        leave_out_unusable(table, may_be_new=False)
+    layers = [read_stations(run, name, new=False) for name, table in tables.items() if len(table)]
     joined = None
     for layer in layers:
         joined = layer.stations if joined is None else joined.join(layer.stations)
@@ -187,12 +194,34 @@ def labelled(
     """All the fields of a plan. Every station gets an id, and competitors are marked, so that later steps agree."""
     stations, parts = plan.stations, [layer.everything for layer in standing]
     new = (None if candidates is None else candidates.table, plan.candidate[stations.new])
-    made = with_user_columns([*parts, new], ours + columns(gap=np.where(stations.new, plan.gap, np.nan)))
-    ids = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
+    gaps = {"gap": plan.gap, "added_gap": getattr(plan, "added_gap", plan.gap)}
+    ours = ours + columns(**{name: np.where(stations.new, gap, np.nan) for name, gap in gaps.items()})
+    made = with_user_columns([*parts, new], ours)
+    given = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
+    ids = _distinct(given)
     made = _filled(made, "id", ids, 0)
+    made = _filled(made, "id", [None if one == old else one for one, old in zip(ids, given)], 0, True)
     if stations.competitor.any():
         made = _filled(made, "role", ["competitor" if one else None for one in stations.competitor], len(made), True)
     return made
+
+
+def _distinct(ids: list[str]) -> list[str]:
+    """Ids that the product made recur when a plan is next year's existing stations. The later take free numbers."""
+    from ...engine.prepare.candidates import SOURCES
+
+    made = re.compile(rf"(new|existing|competitors|candidates|{'|'.join(SOURCES)}) (\d{{1,9}})")
+    matches = [made.fullmatch(one) for one in ids]
+    highest, seen, distinct = Counter[str](), set(), []
+    for word, number in (match.groups() for match in matches if match):
+        highest[word] = max(highest[word], int(number))
+    for one, match in zip(ids, matches):
+        if match and one in seen:
+            highest[match[1]] += 1
+            one = f"{match[1]} {highest[match[1]]}"
+        seen.add(one)
+        distinct.append(one)
+    return distinct
 
 
 def _filled(made: list[Column], name: str, values: list[Any], at: int, overwrite: bool = False) -> list[Column]:
