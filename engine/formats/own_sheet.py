@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 
@@ -30,7 +31,7 @@ _USUAL = {
 # Columns that help to read a row, and also pass through as they are.
 _STATION = "(station|site|location)id idstation.*"
 _UNIT = "(charger|chargepoint|chargingpoint|device|unit|cp)id unit"
-_PORT = "(evse|port)(u?id|number|no) idpdc.* (outlet|socket|connector|plug)(id|number|no)"
+_PORT = "port(id|number|no) evse(u?id|number|no) idpdc.* (outlet|socket|connector|plug)(id|number|no)"
 _KIND = "kind (port|charger|charge|charging|current)(type|level|speed) speed level current"
 _PERIOD = "month year week day date quarter period yearmonth monat jahr mois annee"
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "合计"}
@@ -50,6 +51,12 @@ class OwnSheet:
         self._columns |= {role: found for role, found in (("slow", slow), ("fast", fast)) if found}
         self._columns |= {role: [k] for role, k in named.items()}
         self._station, self._unit, self._port, self._kind = map(sheet.column, (_STATION, _UNIT, _PORT, _KIND))
+        if (
+            not any(self._unit)
+            and all(evses := sheet.column("evseu?id"))
+            and sheet.find("port(id|number|no)") is not None
+        ):
+            self._unit = evses
         self._is_fast = is_fast_by_kind(set(self._kind))
         # Import Stations' own output gives the power of a whole site.
         self._is_site_power = sheet.find("kwassumed") is not None and "power" not in named
@@ -146,7 +153,7 @@ class OwnSheet:
         """Give each device its use, and the cells of the columns that have no other meaning."""
         header, taken = self._sheet.header, {*coordinates, *self.used}
         cells = ["" if is_unknown(cell := self._cell(row, "use")) else cell for row in range(len(devices))]
-        use, unreadable = parse_numbers(cells)
+        use, unreadable = parse_numbers([re.sub(r"(?i)\s*kwh$", "", cell) for cell in cells])
         others = {k: title for k, title in enumerate(header) if title and k not in taken}
         others = {k: title if header.index(title) == k else f"{title}_{k + 1}" for k, title in others.items()}
         for device, row, kwh, wrong, cell in zip(devices, self._sheet.rows, use.tolist(), unreadable, cells):

@@ -27,7 +27,7 @@ ENERGY = "(total)?(energy|consumption|consumed)?(delivered|consumed)?(in)?kwh kw
 _MANY_ROWS, _FEW_VALUES = 10, 3
 # A session that starts within two minutes of another's end may have taken its port.
 _HANDOVER_DAYS = 2 / 1440
-_SILENT_DAYS = 90
+_SILENT_DAYS, _LONGEST_DAYS = 90, 14
 
 
 def names_sessions(header: list[str]) -> bool:
@@ -49,30 +49,39 @@ class SessionLog:
         self._sheet, self._devices = sheet, devices
         self._row = {id(device): row for row, device in enumerate(devices)}
 
-    def _moments(self, pattern: str) -> Floats:
+    def _moments(self, pattern: str) -> tuple[Floats, bool]:
         """The date and the time of day may stand in two columns."""
         found = sorted(self._sheet.find_all(pattern))[:2]
         return moments_in([" ".join(row[k] for k in found).strip() for row in self._sheet.rows])
 
     @cached_property
-    def _starts(self) -> Floats:
+    def _dated(self) -> tuple[Floats, bool]:
         return self._moments(_START)
+
+    @property
+    def _starts(self) -> Floats:
+        return self._dated[0]
 
     @cached_property
     def _ends(self) -> Floats:
-        ends, index = self._moments(_END), self._sheet.find(_DURATION)
+        ends, index = self._moments(_END)[0], self._sheet.find(_DURATION)
         if index is not None:
             unit = key_of(self._sheet.header[index])
             for row in np.flatnonzero(np.isnan(ends)).tolist():
                 ends[row] = self._starts[row] + duration_in(self._sheet.rows[row][index], unit)
-        return ends
+        # A session of weeks was never closed, or has a date whose day was taken for its month.
+        return np.where(ends - self._starts < _LONGEST_DAYS, ends, np.nan)
 
     def _stations(self) -> list[list[Device]]:
-        """A plain id that no two rows share is the session's, and says nothing of its station."""
+        """A plain id that no two rows share is the session's. A station's coordinates may drift over the years."""
         ids = [device.station for device in self._devices]
-        if self._sheet.find("(station|site|location|charger)id") is None and len(set(ids)) == len(ids):
-            return grouped(self._devices, lambda row: (row.name, row.x, row.y))
-        return grouped(self._devices)
+        is_sessions = self._sheet.find("(station|site|location|charger)id") is None and len(set(ids)) == len(ids)
+
+        def key(row: Device) -> tuple[str, float, float]:
+            name = row.name if is_sessions else row.station or row.name
+            return (name, round(row.x, 2), round(row.y, 2)) if name else ("", row.x, row.y)
+
+        return grouped(self._devices, key)
 
     def is_evident(self) -> bool:
         """A list of devices may have opening dates and energy too, but not times of day or many rows to a station."""
@@ -104,7 +113,7 @@ class SessionLog:
     def sum_up(self, name: str, progress: Progress) -> None:
         """Put each station's ports on its first row, and drop the columns that describe a session."""
         stations, varying = self._stations(), set[str]()
-        days = np.floor(self._starts)
+        days = np.floor(self._starts) if self._dated[1] else np.full(len(self._starts), np.nan)
         last = max(days[np.isfinite(days)], default=math.nan)
         for rows in stations:
             progress.check()
@@ -115,8 +124,9 @@ class SessionLog:
             if len(own) and last - own.max() > _SILENT_DAYS:
                 notes.append(f"begin a station without a session in the log's last {_SILENT_DAYS} days, which is kept")
             varying |= {title for title in rows[0].fields if len({row.fields[title] for row in rows}) > _FEW_VALUES}
+            station = rows[0].station if rows[0].station == rows[-1].station else ""
             for row in rows:
-                row.id = row.id if row.id == rows[-1].id == rows[0].id else ""
+                row.id = station
                 row.use_day = row.use_kwh / (last - own.min() + 1) if len(own) else math.nan
                 row.notes = [note for note in row.notes if note != NO_COUNT]
                 if row is not rows[0]:

@@ -15,6 +15,10 @@ from .devices import number_in
 _STAMP = re.compile(
     r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d))?[.\d]*\s*([AaPp][Mm])?)?.*", re.ASCII
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED = re.compile(
+    rf"(?:(\d\d?)[ -])?({'|'.join(_MONTHS)})[a-z]*[ -](?:(\d\d?),? )?(\d{{4}})", re.IGNORECASE | re.ASCII
+)
 _SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
 
 
@@ -32,18 +36,26 @@ def _moment(parts: tuple[str, ...], day_first: bool) -> float:
         return math.nan
 
 
-def moments_in(texts: Sequence[str]) -> Floats:
-    """01/02/2024 is read only if other dates show which is the month. A plain number is a spreadsheet's date."""
+def _in_figures(named: re.Match[str]) -> str:
+    return f"{named[4]}-{_MONTHS.index(named[2].lower()) + 1}-{named[1] or named[3]}"
+
+
+def moments_in(texts: Sequence[str]) -> tuple[Floats, bool]:
+    """The moments, and whether the dates show which part of 01/02/2024 is the month.
+
+    If they do not, moments are right only within a day. A plain number is a spreadsheet's date.
+    """
+    texts = [_NAMED.sub(_in_figures, text) for text in texts]
     stamps = [match.groups("0") if (match := _STAMP.fullmatch(text)) else None for text in texts]
     local = [(parts, text) for parts, text in zip(stamps, texts) if parts and len(parts[0]) < 4]
     day_first = any(int(parts[0]) > 12 or text[len(parts[0])] == "." for parts, text in local)
-    if local and day_first == any(int(parts[1]) > 12 for parts, _ in local):
-        return np.full(len(texts), np.nan)
+    is_sure = not local or day_first != any(int(parts[1]) > 12 for parts, _ in local)
 
     def serial(text: str) -> float:
         return _SPREADSHEET_ZERO + days if 36_000 < (days := number_in(text)) < 80_000 else math.nan
 
-    return np.array([_moment(parts, day_first) if parts else serial(text) for parts, text in zip(stamps, texts)])
+    moments = [_moment(parts, day_first) if parts else serial(text) for parts, text in zip(stamps, texts)]
+    return np.array(moments), is_sure
 
 
 def duration_in(text: str, unit: str) -> float:

@@ -48,6 +48,12 @@ def test_rows_that_may_repeat_a_station_are_pointed_out(read):
     assert "if wrong, set ROW_KIND: 3" in read("name,lat,lon,ports", *[f"{A},4"] * 2).warned
 
 
+def test_a_logs_station_stays_one_when_its_coordinates_drift(read):
+    rows = ["A,48.1001,11.5,3/1/2024 9:00,3/1/2024 11:00,5 kWh", "A,48.1002,11.5,3/1/2024 10:00,3/1/2024 12:00,5 kWh"]
+    found = read("name,lat,lon,start,end,energy", *rows, "A,48.1003,11.5,3/1/2024 23:00,3/2/2024 1:00,5 kWh")
+    assert (found.ports, found.column("use_kwh")) == ((2, 0), [15])
+
+
 def test_a_log_gives_its_total_and_its_daily_use():
     found = Imported(SAMPLES / "sessions.csv")
     assert (found.column("use_kwh"), found.column("use_day")) == ([20, 50], [2, 10])
@@ -59,6 +65,7 @@ def test_a_log_gives_its_total_and_its_daily_use():
         (["3/1/2024 9:00 PM", "3/20/2024 9:00 AM"], 20),
         (["1/3/2024 9:00", "20/3/2024 9:00"], 20),
         (["01.03.2024 9:00", "10.03.2024 9:00"], 10),
+        (["1 Mar 2024 9:00", "March 10 2024 9:00 AM"], 10),
         (["45352.375", "45361.375"], 10),
         (["3/1/2024 9:00", "3/10/2024 9:00"], None),
     ],
