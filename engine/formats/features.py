@@ -10,32 +10,37 @@ import numpy as np
 from ..arrays import Floats
 from ..ids import id_text
 from ..progress import Progress
+from .devices import number_in
 from .json_records import list_at, text_at, value_at
 from .sheets import Sheet, tidy
 
 # A feature's values by name, and its geometry as GeoJSON has it.
 Feature = tuple[Mapping[str, Any], Any]
 _DEEPEST = 3
+_NOWHERE = np.empty((0, 2))
 
 
 def _cells(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     """Nested values get names such as "address.city"."""
     for key, value in values.items():
-        if isinstance(value, Mapping) and prefix.count(".") < _DEEPEST:
+        if isinstance(value, str):
+            yield prefix + key, tidy(value)
+        elif isinstance(value, dict) and prefix.count(".") < _DEEPEST:
             yield from _cells(value, f"{prefix}{key}.")
         elif isinstance(value, list):
-            plain = [id_text(one) for one in value if not isinstance(one, (list, Mapping))]
+            plain = [id_text(one) for one in value if not isinstance(one, (list, dict))]
             is_pair = len(value) == 2 and all(isinstance(one, (int, float)) for one in value)
             yield prefix + key, f"[{', '.join(plain)}]" if is_pair else "; ".join(plain)
         else:
-            yield prefix + key, "" if value is None or value != value else tidy(id_text(value))
+            yield prefix + key, "" if value is None or value != value else id_text(value)
 
 
 def _positions(nested: Any, depth: int = 5) -> list[list[float]]:
     if not isinstance(nested, list) or not depth:
         return []
-    if len(nested) > 1 and all(isinstance(one, (int, float)) and abs(one) < 1e300 for one in nested[:2]):
-        return [nested[:2]]
+    if len(nested) > 1 and not isinstance(nested[0], list):
+        xy = [number_in(one) if isinstance(one, str) else one for one in nested[:2]]
+        return [xy] if all(isinstance(one, (int, float)) and abs(one) < 1e300 for one in xy) else []
     return [position for one in nested for position in _positions(one, depth - 1)]
 
 
@@ -56,7 +61,7 @@ def sheet_of(
     for values, geometry in features:
         progress.check()
         records.append(dict(_cells(values)))
-        shapes.append(vertices_of(geometry))
+        shapes.append(_NOWHERE if geometry is None else vertices_of(geometry))
         header.update(records[-1])
     if to_degrees is not None and any(map(len, shapes)):
         shapes = np.split(to_degrees(np.vstack(shapes)), np.cumsum([len(shape) for shape in shapes])[:-1])

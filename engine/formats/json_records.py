@@ -59,7 +59,7 @@ def parse_json(text: str, name: str) -> Any:
         # Some exports have one record on each line.
         with suppress(ValueError, RecursionError):
             return [json.loads(line.lstrip("\x1e")) for line in text.split("\n") if line.strip()]
-        raise InputError(f"{name} is not valid JSON: {error}. Download it again.") from None
+        raise InputError(f"{name} is not valid JSON: {error}. Download it again, or set ENCODING.") from None
 
 
 def records_where(found: Any, fits: Callable[[Any], bool], depth: int = _DEEPEST) -> list[Any]:

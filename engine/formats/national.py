@@ -86,7 +86,7 @@ def _national_chargepoint_registry(cell: Cell, device: Device) -> None:
 _IRVE = Schema(
     "the French register (IRVE)",
     RowKind.PORT,
-    (f"puissancenominale {_FRENCH_PORT}", f"coordonn.{{0,2}}esxy {_FRENCH_PORT} nbrepdc"),
+    (f"puissancenominale {_FRENCH_PORT}", f"coordonn.{{0,2}}esxy {_FRENCH_PORT}"),
     (_FRENCH_PORT, "nomstation? nomenseig(ne)?", "nomoperat(eur)?", "adressest(ation)?"),
     _screen_irve,
     _irve,

@@ -19,7 +19,7 @@ from .session_log import names_sessions
 from .sheets import find_column, read_sheet
 from .text import decode, read_bytes
 
-_JSON = re.compile(rb"[\s\0\x1e\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[\{\]])")
+_JSON = re.compile(rb"[\s\0\x1e\xef\xbb\xbf\xff\xfe]*((//|```).*\s+)?(\{|\[[\s\0]*[\{\]])")
 # The German records have EVSEs and coordinates as OCPI's do, so they are tried first.
 _NESTED = (OPEN_CHARGE_MAP, GERMAN_JSON, OCPI, OICP)
 

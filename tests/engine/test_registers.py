@@ -61,6 +61,10 @@ def test_a_portal_may_write_the_french_pair_latitude_first(read):
         assert read("coordonneesxy;puissance_nominale", f"{pair};22").sites.degrees.tolist() == [[2.35, 48.85]]
 
 
+def test_french_stations_without_a_row_for_each_port(read):
+    assert read("lat;lon;nbre_pdc;Puissance", "48.85;2.35;4;22").ports == (4, 0)
+
+
 def test_dead_connectors_of_the_uk_registry(read):
     header = "latitude,longitude,connector1ID,connector1Status,connector2ID,connector2Status"
     found = read(header, "51.5,-0.1,1,In service,2,Out of service", "51.6,-0.1,1,Out of service,,")
@@ -90,6 +94,7 @@ ROW = {"status_code": "E", "access_code": "public", "ev_level2_evse_num": 3, "ev
             "properties": row,
             "geometry": {"type": "Point", "coordinates": [-111.9, 40.7]},
         },
+        lambda row: {"properties": row, "geometry": {"type": "Point", "coordinates": ["-111.9", "40.7"]}},
         lambda row: {"attributes": row, "geometry": {"x": -111.9, "y": 40.7}},
         lambda row: row | {"latitude": 40.7, "longitude": -111.9},
         lambda row: row | {"geo_point_2d": {"lon": -111.9, "lat": 40.7}},
