@@ -9,10 +9,13 @@ import numpy as np
 from ...engine.arrays import Bools
 from ...engine.errors import first_few
 from ...engine.formats.availability import UNBUILT, meaning_of, reason_for
+from ...engine.formats.osm_chargers import NO_CHARGER
 from ...engine.formats.port_columns import looking_like_ports
 from ...engine.formats.screening import reasons_to_leave_out
 from .register_layers import sheet_of_table
 from .table import Table
+
+_PORTS = ("slow_ports", "fast_ports")
 
 
 def says_new(table: Table) -> Bools:
@@ -33,8 +36,11 @@ def leave_out_unusable(table: Table, may_be_new: bool) -> None:
     is_settled |= says_new(table) & may_be_new
     if not is_settled.all():
         found = reasons_to_leave_out(sheet_of_table(table, ~is_settled), table.title, table.progress)
+        # Beside OpenStreetMap's chargers, a layer may hold sites for new ones, and stations that the user added.
+        is_meant = [may_be_new or any(ports) for ports in zip(*(table.texts(table.find(name)) for name in _PORTS))]
         for row, reason in zip(np.flatnonzero(~is_settled), found):
-            reasons[row] = reason or reasons[row]
+            if reason and not (reason == NO_CHARGER and is_meant[row]):
+                reasons[row] = reason
     unusable = np.array([bool(reason) for reason in reasons], bool) & ~is_settled
     if unusable.any():
         counts = Counter(reason for reason, is_out in zip(reasons, unusable) if is_out)
@@ -54,9 +60,7 @@ def warn_of_missing_ports(table: Table, lacking: Bools) -> None:
     labels = (
         names[k] or (f"row {table.row_numbers[k]}" if ids[k] is None else ids[k]) for k in np.flatnonzero(lacking)
     )
-    others = [
-        name for name in looking_like_ports(sheet_of_table(table)) if table.find("slow_ports", "fast_ports") is None
-    ]
+    others = [] if table.find(*_PORTS) else looking_like_ports(sheet_of_table(table))
     unused = f" These fields look like ports and were not used: {first_few(others)}." if others else ""
     table.progress.warn(
         f"{table.title}: {lacking.sum():,} existing stations have no ports, so what they can serve is not known: "

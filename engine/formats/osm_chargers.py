@@ -17,6 +17,7 @@ from .availability import NOT_FOR_CARS, NOT_IN_SERVICE, NOT_PUBLIC, meaning_of, 
 from .devices import Device, Ports, RowError, count_in, number_in, power_in, strongest
 from .osm_tags import CLOSED, M_PER_DEGREE, Tags
 
+NO_CHARGER = "not a charging station"
 _GONE = ("disused", "abandoned", "demolished", "removed", "razed", "was")
 _STAGES = (*_GONE, "construction", "proposed", "planned")
 _FEATURES = {"amenity": "charging_station", "man_made": "charge_point"}
@@ -72,7 +73,7 @@ def fault_of(tags: Tags) -> str:
     """Why an object is no public charger for cars that is in service, or ""."""
     stage = _stage(tags)
     if stage is None:
-        return "not a charging station"
+        return NO_CHARGER
     if stage or tags.get("opening_hours") in ("closed", "off"):
         return f"{NOT_IN_SERVICE} ({stage or 'closed'})"
     if not _is_for_cars(tags):
@@ -125,6 +126,18 @@ def _is_station(charger: Charger) -> bool:
     return "charging_station" in charger.tags.values()
 
 
+def _may_hold(station: Charger, part: Charger) -> bool:
+    def is_node(charger: Charger) -> bool:
+        return len(charger.vertices) == 1 and charger.tags.get("type") != "site"
+
+    if len({one.tags["operator"].lower() for one in (station, part) if "operator" in one.tags}) > 1:
+        return False
+    if _is_station(part):
+        return is_node(part) and not is_node(station)
+    is_for_bicycles = station.tags.get("bicycle") in _ALLOWED and not _is_for_cars(station.tags)
+    return not (is_for_bicycles and any(map(_CAR_SOCKETS.search, _sockets(part.tags))))
+
+
 def _owners(chargers: Sequence[Charger], progress: Progress) -> dict[int, list[int]]:
     """For each station, its parts: charge points on or near it, and nodes within it that are tagged as stations too."""
 
@@ -141,10 +154,7 @@ def _owners(chargers: Sequence[Charger], progress: Progress) -> dict[int, list[i
         progress.check()
         column, row = cell_of(one.xy)
         near = {other for x in (-1, 0, 1) for y in (-1, 0, 1) for other in cells.get((column + x, row + y), ())}
-        if _is_station(one):
-            near = {other for other in near if len(chargers[other].vertices) > 1 and len(one.vertices) == 1}
-        operator = one.tags.get("operator")
-        near = {other for other in near if not operator or chargers[other].tags.get("operator", operator) == operator}
+        near = {other for other in near if other != k and _may_hold(chargers[other], one)}
         metres, owner = min(((_distance_m(chargers[other], one.xy), other) for other in near), default=(math.inf, k))
         if metres <= (0.1 if _is_station(one) else _NEAR_M):
             parts[owner].append(k)

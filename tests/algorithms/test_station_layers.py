@@ -28,6 +28,14 @@ def test_private_unbuilt_and_dead_stations_are_left_out(fields):
     assert standing(result) == ["a"] and "2 of 3 stations are left out, in rows 2, 3" in result.warned
 
 
+def test_a_station_added_to_openstreetmaps_stands_by_its_ports():
+    amenities = ["charging_station", None, "cafe"]
+    assert standing(planned(points(PLACES[:3], id=list("abc"), amenity=amenities, slow_ports=[2, 2, None]))) == [
+        "a",
+        "b",
+    ]
+
+
 def test_a_layer_of_which_nothing_stands():
     stations = points(PLACES[:1], status=["closed"], slow_ports=[4])
     assert standing(planned(stations)) == []

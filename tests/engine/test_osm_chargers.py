@@ -60,6 +60,7 @@ def test_who_may_charge(tags, fault):
         ([(0, STATION | CCS), (5, POINT), (9, POINT)], [(0, 2)]),
         ([(0, STATION), (5, POINT), (9, POINT)], [(2, 0)]),
         ([(0, STATION | {"access": "private"}), (5, POINT | CCS), (500, POINT | CCS)], [(0, 2)]),
+        ([(0, STATION | {"bicycle": "yes"}), (5, POINT | CCS)], [(0, 2)]),
         ([(0, {"disused:amenity": "charging_station"}), (5, POINT | CCS)], [(0, 2)]),
     ],
 )
