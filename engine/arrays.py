@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[Any]
-Ints = NDArray[Any]
-Bools = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    Floats = NDArray[Any]
+    Ints = NDArray[Any]
+    Bools = NDArray[Any]
+else:
+    # NDArray came with numpy 1.21.
+    Floats = Ints = Bools = np.ndarray
 
 
 def starts_of(counts: Ints) -> Ints:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,13 @@ def new_axes(x_label: str = "", y_label: str = "", size: tuple[float, float] = (
     for side in ("top", "right"):
         axes.spines[side].set_visible(False)
     return axes
+
+
+def ticks_as(write: Callable[[float], str] = "{:,g}".format) -> Any:
+    """matplotlib 3.5 and earlier take no format string of this kind for a colour bar."""
+    from matplotlib.ticker import FuncFormatter
+
+    return FuncFormatter(lambda value, _: write(value))
 
 
 def svg_of(axes: Any) -> bytes:
@@ -73,8 +80,8 @@ def charge_left(series: Mapping[str, Any]) -> bytes:
 def _plot_budgets(axes: Any, budgets: Floats, series: Mapping[str, Floats]) -> None:
     for (name, values), colour, marker in zip(series.items(), COLOURS, "os^"):
         axes.plot(np.append(0, budgets), np.append(0, values), marker=marker, markersize=4, color=colour, label=name)
-    axes.xaxis.set_major_formatter(lambda money, _: f"{money / 1e6:g}M" if money >= 1e6 else f"{money:,.0f}")
-    axes.yaxis.set_major_formatter("{x:,g}")
+    axes.xaxis.set_major_formatter(ticks_as(lambda money: f"{money / 1e6:g}M" if money >= 1e6 else f"{money:,.0f}"))
+    axes.yaxis.set_major_formatter(ticks_as())
     axes.set_xlim(left=0)
 
 
@@ -97,8 +104,9 @@ def by_budget_in_panels(budgets: Floats, panels: Sequence[tuple[str, Mapping[str
         axes.set_title(literal(name)[:30], fontsize=10)
         axes.locator_params(nbins=3)
     figure.axes[0].legend(frameon=False, fontsize=8)
-    figure.supxlabel("Budget", fontsize=10)
-    figure.supylabel(unit, fontsize=10)
+    # matplotlib 3.3 has no supxlabel. These lie outside the figure, which grows to hold them when it is saved.
+    figure.text(0.5, 0, "Budget", fontsize=10, ha="center", va="top")
+    figure.text(0, 0.5, unit, fontsize=10, ha="right", va="center", rotation=90)
     return svg_of(first)
 
 

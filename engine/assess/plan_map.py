@@ -12,7 +12,7 @@ from ..data import Demand, Stations
 from ..geometry import Lines, Polygons, extent_of
 from ..progress import Progress
 from ..space.raster import Raster
-from .charts import BLUE, GREY, HEAT, new_axes, svg_of
+from .charts import BLUE, GREY, HEAT, new_axes, svg_of, ticks_as
 
 _PIXELS = 420
 _MOST_NUMBERS = 80
@@ -50,7 +50,7 @@ def _draw_demand(axes: Any, demand: Demand, box: Floats, progress: Progress) -> 
         origin="lower",
         extent=raster.extent[[0, 2, 1, 3]],
     )
-    axes.figure.colorbar(image, ax=axes, shrink=0.45, aspect=25, label="Demand (kWh a day per km²)", format="{x:,g}")
+    axes.figure.colorbar(image, ax=axes, shrink=0.45, aspect=25, label="Demand (kWh a day per km²)", format=ticks_as())
 
 
 def _draw_paths(axes: Any, shapes: Lines | Polygons, width: float, opacity: float) -> None:
