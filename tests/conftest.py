@@ -17,7 +17,7 @@ sys.modules["chargeplanner"] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules["chargeplanner"])
 
 
-@pytest.fixture(scope="session", autouse=True)
+@pytest.fixture(scope="session", autouse=importlib.util.find_spec("qgis") is not None)
 def plugin(qgis_app):
     loaded = sys.modules["chargeplanner"].classFactory(None)
     loaded.initProcessing()
