@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from chargeplanner.engine import CostMatrix
+from chargeplanner.engine.demand.people.diary import states_of
 from chargeplanner.engine.formats.expressions import evaluate
 from chargeplanner.engine.ids import respellings
 
@@ -27,6 +28,11 @@ def test_pairs_of_a_wide_matrix_stay_apart_where_integers_have_32_bits(monkeypat
     origins = range(2**16 + 1)
     matrix = CostMatrix(origins, [origin % 2**16 for origin in origins], np.arange(len(origins)))
     assert len(matrix._rows) == len(origins)
+
+
+def test_many_diaries_stay_apart_where_integers_have_32_bits():
+    person = np.arange(25_000, dtype=np.int32)
+    assert (states_of(person, np.full(len(person), 9.0), person % 5) == person % 5).all()
 
 
 @pytest.mark.parametrize("text", ["not a == 1", "not a == 1 and b > 0", "not not a < b or not b", "not a + 1 > b"])

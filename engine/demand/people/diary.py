@@ -40,7 +40,8 @@ def states_of(person: Ints, start_h: Floats, state: Ints) -> Ints:
     """Diaries by step, from episodes that each last until the person's next. Before the first, the last still holds."""
     since = np.round((start_h - FIRST_H) % 24 * 3600)
     order = np.lexsort((since, person))
-    key, people = person[order] * 86_400 + since[order], np.arange(person.max() + 1)
+    # The seconds of 25,000 days overflow 32 bits.
+    key, people = person[order].astype(np.int64) * 86_400 + since[order], np.arange(person.max() + 1, dtype=np.int64)
     latest = key.searchsorted(people * 86_400 + np.arange(STEPS)[:, None] * 600, "right") - 1
     last = key.searchsorted((people + 1) * 86_400) - 1
     return state[order][np.where((latest >= 0) & (person[order][latest] == people), latest, last)]
