@@ -136,7 +136,7 @@ def read_network(run: Run, progress: Progress) -> Any:
         progress.info(f"Trips are measured in {unit} {way}. So is every distance and radius in the results.")
     if not usable.all():
         progress.info(f"{table.title}: {(~usable).sum():,} roads are not built or are closed to this mode of travel.")
-    crossings = run.choice("CROSSINGS") or (engine.Crossings.KEEP_APART if roads.is_noded else 0)
+    automatic = engine.Crossings.KEEP_APART if roads.is_noded else engine.Crossings.AUTOMATIC
     for name, used in (("DIRECTION_FIELD", mode.is_driving), ("SPEED_FIELD", mode == engine.Mode.DRIVING_TIME)):
         if run.given(name) and not used:
             progress.warn(f"{name} plays no part in this TRAVEL_MODE, which is {mode.name.lower().replace('_', ' ')}.")
@@ -148,7 +148,7 @@ def read_network(run: Run, progress: Progress) -> Any:
         level=read_levels(run, table),
         usable=usable,
         **(_capacities(run, table, classes) if for_traffic else {}),
-        crossings=crossings,
+        crossings=run.choice("CROSSINGS") or automatic,
         tolerance_m=run.number("ROAD_TOLERANCE"),
         max_snap_m=run.number("MAX_SNAP"),
         progress=progress,

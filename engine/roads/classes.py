@@ -45,6 +45,7 @@ _NOT_FOR_DRIVING = (
     "walkway",
     "stairway",
     "elevator",
+    "trail",
 )
 _NOT_FOR_WALKING = ("motorway", "freeway", "interstate")
 _NO_KERB = (*_NOT_FOR_WALKING, "expressway", "trunk", "link", "ramp", "connector", "service", "track")
