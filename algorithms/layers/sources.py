@@ -18,7 +18,8 @@ from qgis.core import (
 )
 
 from ...engine import InputError
-from ...engine.formats.delimited import is_delimited, read_delimited, separator_of
+from ...engine.formats.delimited import is_delimited, read_delimited, separator_of, under_header
+from .joins import ids_of
 from .opened import references
 from .table import Table
 
@@ -59,12 +60,26 @@ def _from_file(run: Run, value: object, name: str, layer: QgsVectorLayer | None)
     return Table(read_delimited(path, run.progress), f'Layer "{path.stem}" ({name})', run.frame, run.progress)
 
 
+def _with_header(run: Run, table: Table) -> Table:
+    """GDAL numbers the fields of a sheet that has a title, or only text. Those names stay usable."""
+    names = table.fields.names()
+    if table.is_placed or not len(table) or names != [f"Field{number + 1}" for number in range(len(names))]:
+        return table
+    sheet = under_header([list(row) for row in zip(*(ids_of(table, name) for name in names))]) if names else None
+    if sheet is None:
+        return table
+    table = Table(sheet, table.title, run.frame, run.progress)
+    for name, own in zip(names, sheet.names):
+        table.derive(name, table.values(own))
+    return table
+
+
 def table_of(run: Run, name: str, source: Any, layer: QgsVectorLayer | None) -> Table:
     """From what QGIS opened: a feature source or a layer."""
     title = f'Layer "{source.sourceName()}" ({name})'
     if any("\0" in field for field in source.fields().names()):
         raise InputError(f"{title} is UTF-16 text. Load it again with that encoding, or give the file itself.")
-    table = Table(source, title, run.frame, run.progress)
+    table = _with_header(run, Table(source, title, run.frame, run.progress))
     if layer is not None and layer.isModified():
         run.progress.info(f"{title} has unsaved edits, which are used.")
     if layer is not None and (provider := layer.providerType()) in ("delimitedtext", "ogr"):

@@ -98,6 +98,19 @@ def _has_number(row: list[str]) -> bool:
     return any(map(_NUMBER.fullmatch, row))
 
 
+def _header_row(rows: list[list[str]], width: int) -> int:
+    """The first row that is no title, remark or row of names for groups of columns."""
+    first, fullest = next((at for at, row in enumerate(rows) if _filled(row)), 0), max(map(_filled, rows))
+    for at, row in enumerate(rows[first:], first):
+        is_padded = 2 * _filled(row) <= fullest and _filled(row[:1]) >= _filled(row[-1:]) == 0
+        is_remark = len(row) > width and row[0].startswith("#")
+        below, next_below = [*rows[at + 1 : at + 3], [], []][:2]
+        names_groups = _filled(row[1:]) < _filled(below[1:]) and not _has_number(below) and _has_number(next_below)
+        if len(row) >= width and not (is_padded or is_remark or names_groups):
+            return first if _has_number(row) else at
+    return first
+
+
 def _layout(text: str) -> tuple[str, int]:
     """The separator under which most rows have one width, and the number of rows above the header."""
     best, found = (0, 0), (",", 1, [[""]])
@@ -109,15 +122,7 @@ def _layout(text: str) -> tuple[str, int]:
             if score[0] > best[0]:
                 best, found = score, (separator, score[1], rows)
     separator, width, rows = found
-    first, fullest = next((at for at, row in enumerate(rows) if _filled(row)), 0), max(map(_filled, rows))
-    for at, row in enumerate(rows[first:], first):
-        is_padded = 2 * _filled(row) <= fullest and _filled(row[:1]) >= _filled(row[-1:]) == 0
-        is_remark = len(row) > width and row[0].startswith("#")
-        below, next_below = [*rows[at + 1 : at + 3], [], []][:2]
-        names_groups = _filled(row[1:]) < _filled(below[1:]) and not _has_number(below) and _has_number(next_below)
-        if len(row) >= width and not (is_padded or is_remark or names_groups):
-            return separator, first if _has_number(row) else at
-    return separator, first
+    return separator, _header_row(rows, width)
 
 
 def separator_of(path: Path) -> str:
@@ -172,3 +177,11 @@ def read_delimited(path: Path, progress: Progress) -> Delimited:
     if above:
         progress.info(f"{path.name}: the table starts in line {above + 1}.")
     return Delimited(_names(header if has_header else [""] * width), rows, separator)
+
+
+def under_header(cells: list[list[str]]) -> Delimited | None:
+    """The table in the cells of a sheet; None if it has no header. A sheet stores its numbers with a point."""
+    at = _header_row(cells[:_SAMPLE_ROWS], len(cells[0]))
+    if _has_number(cells[at]):
+        return None
+    return Delimited(_names(cells[at]), [tuple(cell or None for cell in row) for row in cells[at + 1 :]], ",")

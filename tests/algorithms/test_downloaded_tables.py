@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from osgeo import gdal, osr
+from osgeo import gdal, ogr, osr
 from processing_support import ORIGIN, boxes, points, refusal, run
 from pytest import approx
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsRasterLayer, QgsRasterRange, QgsVectorLayer
@@ -117,6 +117,22 @@ def test_thousands_that_qgis_took_for_decimals_are_refused(saved):
 )
 def test_a_text_table_is_read_however_it_was_saved(raw, name, saved):
     assert served(saved(GERMAN), saved(raw, name=name)).column("name") == ["Grüner Weg"]
+
+
+@pytest.mark.parametrize("above", [[], [["Demand in 2025", None, None]]])
+def test_a_sheet_of_text_or_with_a_title_has_its_header_found(above, tmp_path, saved):
+    rows = [*above, ["lat", "lon", "kwh_day"], ["48.1", "11.5", "7.5"], ["48.1", "11.5", "–"]]
+    book = ogr.GetDriverByName("XLSX").CreateDataSource(str(tmp_path / "demand.xlsx"))
+    sheet = book.CreateLayer("demand", geom_type=ogr.wkbNone)
+    for number in range(3):
+        sheet.CreateField(ogr.FieldDefn(f"Field{number + 1}"))
+    for row in rows:
+        feature = ogr.Feature(sheet.GetLayerDefn())
+        for number, cell in enumerate(row):
+            feature.SetField(number, cell)
+        sheet.CreateFeature(feature)
+    del feature, sheet, book
+    assert served(str(tmp_path / "demand.xlsx"), saved(STATION))["SERVED_KWH"] == approx(7.5)
 
 
 def test_a_layer_that_was_loaded_in_the_wrong_encoding_says_so(saved):
