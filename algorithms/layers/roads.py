@@ -133,7 +133,7 @@ def read_network(run: Run, progress: Progress) -> Any:
     classes, usable = roads.classes, roads.drivable if mode.is_driving else roads.walkable
     if not for_traffic:
         unit, way = "minutes" if mode.is_time else "metres", "by car" if mode.is_driving else "on foot"
-        progress.info(f"Trips are measured in {unit} {way}. So is every distance and radius in the results.")
+        progress.info(f"Trips are measured in {unit} {way}.")
     if not usable.all():
         progress.info(f"{table.title}: {(~usable).sum():,} roads are not built or are closed to this mode of travel.")
     automatic = engine.Crossings.KEEP_APART if roads.is_noded else engine.Crossings.AUTOMATIC

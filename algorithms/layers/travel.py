@@ -60,6 +60,7 @@ def read_travel(run: Run, progress: Progress) -> dict[str, Any]:
     if run.given("ROADS") and run.given("COST_MATRIX"):
         raise InputError("Both ROADS and COST_MATRIX were given, and only one can measure distance. Leave one out.")
     if run.given("COST_MATRIX"):
+        progress.info("Trips are measured in the cost matrix's unit.")
         return {"travel": _matrix(run)}
     if run.given("ROADS"):
         return {"travel": read_network(run, progress)}

@@ -79,7 +79,7 @@ def zone_names(run: Run, table: Table, parameter: str = "NAME_FIELD") -> list[st
 
 
 def _amount(run: Run, table: Table, name: str | None) -> Floats | None:
-    values = table.numbers(name)
+    values = table.numbers(name, no_data=0)
     if name and np.isnan(values).any():
         run.progress.warn(table.describe(name, np.isnan(values), "is empty") + " Those count as 0.")
     if name and not np.nansum(values):
