@@ -22,6 +22,8 @@ FIELDS = {
     "rank": (WHOLE, "Build order"),
     "slow_ports": (WHOLE, "Slow ports"),
     "fast_ports": (WHOLE, "Fast ports"),
+    "add_slow": (WHOLE, "Slow ports added at an existing station"),
+    "add_fast": (WHOLE, "Fast ports added at an existing station"),
     "kwh_day": (NUMBER, "Energy (kWh a day)"),
     "kwh_km2": (NUMBER, "Demand density (kWh a day per km²)"),
     "cost": (NUMBER, "Cost of what the plan adds"),

@@ -41,12 +41,12 @@ _BATCH = 2000
 
 class Outputs:
     def __init__(self, run: Run, destinations: Destinations) -> None:
-        self._run, self._destinations, self._staging = run, destinations, Staging()
+        self.run, self._destinations, self._staging = run, destinations, Staging()
         self._looks: dict[str, Look] = {}
         self.results: dict[str, Any] = {}
 
     def wanted(self, name: str) -> bool:
-        return self._run.given(name) or name == "OUTPUT"
+        return self.run.given(name) or name == "OUTPUT"
 
     def layer(
         self, name: str, shapes: Floats | Lines | Polygons | None, columns: list[Column], style: str = ""
@@ -64,7 +64,7 @@ class Outputs:
         """Write rows of WKB, already in the outputs' CRS, and values."""
         if not self.wanted(name):
             return
-        run, destination = self._run, self._destinations.named.get(name)
+        run, destination = self.run, self._destinations.named.get(name)
         self._looks[name] = Look(style, {field.name(): field.alias() for field in fields}, run.label(name))
         if destination is None:
             self._fill(name, run.parameters, kind, fields, rows, run.progress)
@@ -86,7 +86,7 @@ class Outputs:
     def _for_format(
         self, name: str, suffix: str, kind: QgsWkbTypes.Type, fields: list[QgsField], rows: Iterable[Row]
     ) -> tuple[list[QgsField], Iterable[Row]]:
-        run = self._run
+        run = self.run
         if suffix in WITHOUT_GEOMETRY and kind != QgsWkbTypes.Type.NoGeometry:
             fields, rows = with_coordinates(fields, rows, run.frame)
             if kind != QgsWkbTypes.Type.Point:
@@ -105,7 +105,7 @@ class Outputs:
         rows: Iterable[Row],
         progress: Progress,
     ) -> None:
-        run, fields = self._run, QgsFields()
+        run, fields = self.run, QgsFields()
         for field in listed:
             fields.append(field)
         crs = Crs() if kind == QgsWkbTypes.Type.NoGeometry else run.frame.output_crs
@@ -129,7 +129,7 @@ class Outputs:
             del sink
 
     def _geometries(self, shapes: Floats | Lines | Polygons | None) -> tuple[Any, Iterator[bytes]]:
-        frame = self._run.frame
+        frame = self.run.frame
         if shapes is None:
             return QgsWkbTypes.Type.NoGeometry, repeat(b"")
         if not isinstance(shapes, (Lines, Polygons)):
@@ -147,7 +147,7 @@ class Outputs:
 
     def file(self, name: str, look: Look | None = None) -> str:
         """The path at which the caller is to write an output file."""
-        run, destination = self._run, self._destinations.named.get(name)
+        run, destination = self.run, self._destinations.named.get(name)
         if look is not None:
             self._looks[name] = look
         if destination is not None and destination.can_be_staged:
@@ -159,7 +159,7 @@ class Outputs:
 
     def report(self, make_html: Callable[[], str]) -> None:
         if self.wanted("REPORT") and find_spec("jinja2") is None:
-            self._run.progress.warn("No report was written, as it needs the Python package Jinja2. Install that.")
+            self.run.progress.warn("No report was written, as it needs the Python package Jinja2. Install that.")
         elif self.wanted("REPORT"):
             html, path = tr_page(make_html()), self.file("REPORT")
             try:
@@ -171,13 +171,13 @@ class Outputs:
                 ) from None
 
     def commit(self) -> None:
-        for destination in self._staging.commit(self._run.progress):
+        for destination in self._staging.commit(self.run.progress):
             if destination.name in self._looks:
-                destination.load_on_completion(self._run.context)
+                destination.load_on_completion(self.run.context)
 
     def discard(self) -> None:
         self._staging.clear()
-        context = self._run.context
+        context = self.run.context
         temporary = [result for name, result in self.results.items() if name not in self._destinations.named]
         for result in temporary:
             if (layer := QgsProcessingUtils.mapLayerFromString(result, context, False)) is not None:
@@ -190,4 +190,4 @@ class Outputs:
         for name, look in self._looks.items():
             save_beside(self.results[name], look, self._destinations.shares_style_with_input)
         looks = {self.results[name]: look for name, look in self._looks.items()}
-        apply_when_loaded(looks, tr(self._run.last_said), context)
+        apply_when_loaded(looks, tr(self.run.last_said), context)
