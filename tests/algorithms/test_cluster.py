@@ -1,5 +1,7 @@
 """Jobs sent to a Dask cluster of this test's own, on loopback."""
 
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -34,3 +36,19 @@ def test_a_cluster_gives_the_same_results(name, more, cluster, city):
 def test_without_dask_the_address_is_refused_by_name(city, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "package distributed" in refusal("sweepbudgets", **sample_inputs("sweepbudgets", city), SCHEDULER="unused")
+
+
+def test_a_cluster_without_the_package_is_named(city, tmp_path):
+    pytest.importorskip("distributed")
+    program = (
+        "from distributed import LocalCluster\n"
+        "with LocalCluster(n_workers=1, processes=False, protocol='tcp', host='127.0.0.1', dashboard_address=None,\n"
+        "                  scheduler_port=0) as made:\n"
+        "    input(made.scheduler_address + '\\n')"
+    )
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    bare = os.environ | {"PYTHONPATH": ""}
+    with subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, env=bare, **options) as other:
+        address = other.stdout.readline().strip()
+        message = refusal("sweepbudgets", **sample_inputs("sweepbudgets", city), SCHEDULER=address)
+    assert "package for the scheduler and for every worker" in message
