@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -56,6 +57,16 @@ def test_the_algorithms_start_no_process_and_open_no_socket():
     assert {
         name.split(".")[0] for path in (ROOT / "algorithms").rglob("*.py") for name in imports(path)
     } & BANNED == set()
+
+
+def test_only_the_modules_that_pin_a_crs_can_make_one():
+    """See algorithms/layers/lasting.py. An empty CRS holds nothing that a thread could free."""
+    makers = re.compile(
+        r"\b(Crs|QgsCoordinateReferenceSystem)(\([^)]|\.from|\.create)|QgsDistanceArea\(|Qgs(Vector|Raster)Layer\(|"
+        r"parameterAs(Crs|Source|Layer|VectorLayer|RasterLayer)"
+    )
+    found = {path.name for path in (ROOT / "algorithms").rglob("*.py") if makers.search(path.read_text("utf-8"))}
+    assert found == {"lasting.py", "opened.py", "apply.py"}
 
 
 @pytest.mark.parametrize("package", ["scipy", "shapely", "matplotlib", "jinja2"])
