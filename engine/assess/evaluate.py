@@ -18,10 +18,12 @@ from ..errors import InputError
 from ..geometry import Polygons
 from ..progress import Progress
 from ..sizing.costs import Prices
-from ..sizing.loads import LoadModel
+from ..sizing.drawing import shares_by_weight
+from ..sizing.loads import LoadModel, Loads
+from ..sizing.mix import energy_shares, pooled
 from ..sizing.power import derating
 from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits
-from ..sizing.stations import SizedStations, with_ports
+from ..sizing.stations import SizedStations, choose_ports, with_ports
 from ..space import shapes
 from ..space.reach import STRAIGHT_LINE
 from ..space.sampling import sample_demand
@@ -37,12 +39,16 @@ GROUPS = ("keep", "move", "matched", "new")
 
 
 class Measure(IntEnum):
-    """How served demand is counted. The first two rules are those of sizing, and limit only the new stations."""
+    """How served demand is counted. The rules of sizing limit the new stations; existing ones only by their power."""
 
     AUTOMATIC = 0
     WAIT_TARGET = 1
     ENERGY_CAPACITY = 2
     REPLAY = 3
+    BEST_MIX = 4
+
+
+_RULES = {Measure.ENERGY_CAPACITY: Sizing.ENERGY_CAPACITY, Measure.BEST_MIX: Sizing.BEST_MIX}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +74,7 @@ class Evaluation:
     """`residents` is the population in the form of demand. `costs` and `business` are for the stations `after`.
 
     `group_before` and `group_after` name each station's group: whether the other layout has a station near it.
+    `added_ports` holds the slow and fast ports that the plan adds at each existing station, where that is known.
     """
 
     demand: Demand
@@ -80,6 +87,8 @@ class Evaluation:
     group_after: Any
     unit: str
     is_by_replay: bool
+    added_ports: Floats | None = None
+    any_port: bool = False
 
     @property
     def served_kwh(self) -> float:
@@ -107,9 +116,22 @@ class _Judge:
         shares = drawn_shares(self._residents, stations, travel, walk, progress)
         return self._residents.kwh_day * np.minimum(shares.T @ np.ones(len(stations)), 1)
 
-    def standing(self, stations: Stations, play: Any, progress: Progress) -> Standing:
+    def _by_kind(self, loads: Loads, sized: SizedStations) -> tuple[Floats, Floats]:
+        """By station and kind of port: the kWh that are served of each hour's arrivals, and the most kWh a day."""
+        rule, stations, ports = self._rule, sized.stations, sized.stations.ports
+        port_kw = rule.port_kw * derating(stations, rule.assumptions)[:, None]
+        if rule.method == Sizing.BEST_MIX:
+            arriving = loads.arriving.sum(axis=1, keepdims=True) * energy_shares(loads, ports, port_kw)[..., None]
+            room = rule.headroom(*pooled(loads, ports, port_kw))[:, :1]
+        else:
+            arriving, room = loads.arriving, rule.headroom(loads.at_power(port_kw), ports)
+        most_kwh = np.minimum(arriving.sum(axis=2) * np.minimum(room, 1e12), 24 * ports * port_kw)
+        arriving = arriving * np.where(stations.new[:, None], np.minimum(room, 1), 1)[..., None]
+        return arriving * ratio(sized.kwh_day, arriving.sum(axis=(1, 2)))[:, None, None], most_kwh
+
+    def standing(self, stations: Stations, weights: Floats | None, play: Any, progress: Progress) -> Standing:
         rule, given = self._rule, self._rule.assumptions
-        shares = drawn_shares(self._demand, stations, self._travel, given, progress.part(0, 0.3))
+        shares = shares_by_weight(self._demand, stations, weights, self._travel, given, progress.part(0, 0.3))
         loads = self._model.at_stations(shares)
         fixed = PortLimits.of(stations.changed(new=False), given, np.zeros(len(stations)))
         ports, bare = stations.ports, np.flatnonzero(stations.new & lacks_ports(stations))
@@ -117,20 +139,17 @@ class _Judge:
             progress.warn(f"{len(bare):,} new stations have no ports, and get those that Size Stations would give.")
             sites = stations.take(bare)
             limits = PortLimits.of(sites, given, port_limits(sites, given.max_ports), by_power=True)
-            ports[bare] = rule.allotted(loads.take(bare), Prices.of(sites, given), limits)
+            ports[bare] = choose_ports(loads.take(bare), rule, Prices.of(sites, given), limits, None, progress)
         limits = replace(fixed, most=stations.new * 1.0, kept=fixed.kept * ~stations.new[:, None])
         sized = with_ports(stations, loads, rule, limits, ports)
-        kwh = np.where(stations.new[:, None], rule.served_kwh(loads, ports), loads.kwh)
-        kwh *= np.minimum(ratio(sized.kwh_day, kwh.sum(axis=1)), 1)[:, None]
-        arriving = loads.arriving * ratio(kwh, loads.kwh)[..., None]
-        port_kw = rule.port_kw * derating(sized.stations, given)[:, None]
+        arriving, most_kwh = self._by_kind(loads, sized)
         return Standing(
             sized,
             self._demand.places,
             self._demand.kwh_day * (shares.T @ ratio(sized.kwh_day, sized.drawn_kwh)),
             self._near(stations, progress.part(0.3, 0.6)),
-            kwh,
-            np.minimum(loads.kwh * np.minimum(rule.headroom(loads, ports), 1e12), 24 * ports * port_kw),
+            arriving.sum(axis=2),
+            most_kwh,
             hourly_kw(stations, arriving, sized.peak_kw, given, progress.quiet()).sum(axis=0),
             play(with_known_ports(sized.stations, given.unknown_ports, progress), progress.part(0.6, 1)),
         )
@@ -150,6 +169,17 @@ def _by_replay(one: Standing, given: Assumptions, progress: Progress) -> Standin
 
 def _has_neighbour(stations: Stations, others: Stations, within_m: float) -> Bools:
     return cKDTree(others.xy).query(stations.xy)[0] < within_m if len(others) else np.zeros(len(stations), dtype=bool)
+
+
+def _as_today(stations: Stations, added_ports: Floats | None) -> Stations:
+    if added_ports is not None:
+        slow, fast = np.maximum(np.column_stack([stations.slow_ports, stations.fast_ports]) - added_ports, 0).T
+        # A station that the plan gives all its ports had an unknown number before.
+        unknown = (np.sum(added_ports, axis=1) > 0) & (slow + fast == 0)
+        stations = stations.changed(
+            slow_ports=np.where(unknown, np.nan, slow), fast_ports=np.where(unknown, np.nan, fast)
+        )
+    return stations.take(np.flatnonzero(~stations.new))
 
 
 def _residents_in(population: Quantity, area: Polygons | None, progress: Progress) -> Demand:
@@ -175,6 +205,8 @@ def evaluate_plan(
     travel: Travel = STRAIGHT_LINE,
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
+    weights: Floats | None = None,
+    added_ports: Floats | None = None,
 ) -> Evaluation:
     """The baseline is by default the plan's existing stations. Ports are taken as they are.
 
@@ -182,13 +214,18 @@ def evaluate_plan(
     `costs` is what the plan spends at each station; where it is NaN, a new station is priced from the assumptions.
     The automatic measure is the wait target, unless whole days are played or the plan's ports were not made for it.
     `days` is the number of days of requests to replay, or the `days` that `estimate_trip_demand` gives.
+    With `weights`, the plan's stations draw demand as in `size_stations`. `added_ports` holds the slow and fast ports
+    that the plan adds at each station; the default baseline is without them.
     """
     progress, given = progress or Progress(), assumptions
     if not len(stations):
         raise InputError("There are no stations to evaluate.")
     demand.require_some()
     stations = with_competitors_standing(stations, progress)
-    baseline = stations.take(np.flatnonzero(~stations.new)) if baseline is None else baseline.changed(new=False)
+    old_weights = None if weights is None or baseline is not None else np.asarray(weights)[~stations.new]
+    baseline = _as_today(stations, added_ports) if baseline is None else baseline.changed(new=False)
+    rule = PortRule(_RULES.get(Measure(measure), Sizing.WAIT_TARGET), given)
+    any_port = rule.method == Sizing.BEST_MIX
     travel.warn_of_stranded(demand, "demand rows", progress)
     travel.warn_of_stranded(stations, "stations", progress)
     if not isinstance(days, ElectricDays):
@@ -196,18 +233,17 @@ def evaluate_plan(
 
     def play(layout: Stations, part: Progress) -> Replay:
         if isinstance(days, ElectricDays):
-            return replay_days(replace(days, given=given), layout, travel, seed, part)
-        return replay_requests(arrivals, layout, travel, given, part)
+            return replay_days(replace(days, given=given), layout, travel, seed, part, any_port)
+        return replay_requests(arrivals, layout, travel, given, part, any_port)
 
     residents = None if population is None else _residents_in(population, area, progress)
     if residents is not None and not residents.kwh_day.any():
         progress.warn("Nobody lives in the area, so residents near a charger are not counted. Check POPULATION.")
         residents = None
-    sizing = Sizing.ENERGY_CAPACITY if Measure(measure) == Measure.ENERGY_CAPACITY else Sizing.WAIT_TARGET
-    judge = _Judge(demand, residents, PortRule(sizing, given), travel)
+    judge = _Judge(demand, residents, rule, travel)
     before, after = (
-        judge.standing(baseline, play, progress.part(0, 0.5)),
-        judge.standing(stations, play, progress.part(0.5, 1)),
+        judge.standing(baseline, old_weights, play, progress.part(0, 0.5)),
+        judge.standing(stations, weights, play, progress.part(0.5, 1)),
     )
     by_replay = measure == Measure.REPLAY
     if measure == Measure.AUTOMATIC:
@@ -231,4 +267,6 @@ def evaluate_plan(
         np.where(_has_neighbour(stations, baseline, given.overlap_m), *GROUPS[2:]),
         travel.unit,
         by_replay,
+        added_ports,
+        any_port,
     )

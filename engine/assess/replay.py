@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from heapq import heapreplace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints, ratio, sums_by
 from ..assumptions import Assumptions
+from ..assumptions.charging import CONNECTING_H
 from ..data import Demand, Stations
 from ..demand.people.requests import ElectricDays, request
 from ..progress import Progress
@@ -78,44 +79,54 @@ class Replay:
         return np.column_stack([sums_by(self.kind, spent, 2) for spent in hours]) / self.days
 
 
+class _Offer(NamedTuple):
+    station: int
+    kind: int
+    wait_h: float = 0.0
+    distance: float = 0.0
+
+
 class _Ports:
-    """A car takes the nearest free port of its kind. If none is free it queues where one is free soonest, or leaves."""
+    """A car takes the nearest free port of its kind. If none is free it queues where one is free soonest, or leaves.
+
+    With `any_port`, it takes either kind, the fast one first, and leaves when it is charged.
+    """
 
     def __init__(
-        self, points: Demand, stations: Stations, travel: Travel, given: Assumptions, progress: Progress
+        self, points: Demand, stations: Stations, travel: Travel, given: Assumptions, any_port: bool, progress: Progress
     ) -> None:
         self._xy, self._limit = points.xy, travel.limit(given)
         self._reach = build_reach(points, stations, travel, self._limit, progress.quiet())
         self._free_at = [[[-np.inf] * int(n) for n in ports] for ports in (stations.slow_ports, stations.fast_ports)]
-        self._patience_h, self._count = given.patience_min / 60, len(stations)
+        self._patience_h, self._count, self._any_port = given.patience_min / 60, len(stations), any_port
         self._log: list[tuple[float, ...]] = []
         self._port_kw = derating(stations, given)[:, None] * [given.slow_kw, given.fast_kw]
         self._most_kw = self._port_kw * stations.ports
 
-    def power_kw(self, station: int, kind: int) -> float:
-        return self._port_kw[station, kind] if station >= 0 else np.inf
+    def power_kw(self, offer: _Offer) -> float:
+        return self._port_kw[offer.station, offer.kind] if offer.station >= 0 else np.inf
 
-    def offer(self, point: int, kind: int, hour: float, farthest: float) -> tuple[int, float, float]:
-        """The station, the wait and the distance."""
-        reach, free_at, best = self._reach, self._free_at[kind], (OUT_OF_REACH, np.inf, 0.0)
+    def offer(self, point: int, wanted: int, hour: float, farthest: float) -> _Offer:
+        reach, kinds, best = self._reach, (1, 0) if self._any_port else (wanted,), (OUT_OF_REACH, wanted, np.inf, 0.0)
         within = self._limit if np.isinf(self._limit) else self._limit * farthest + 1e-8
         near = slice(reach.starts[point], reach.starts[point + 1])
         for station, distance in zip(reach.site[near].tolist(), reach.cost[near].tolist()):
-            if distance > within or not best[1]:
+            if distance > within or not best[2]:
                 break
-            if free_at[station] and (wait_h := max(free_at[station][0] - hour, 0)) < best[1]:
-                best = station, wait_h, distance
-        if best[1] <= self._patience_h + 1e-9:
-            return best
-        return OUT_OF_REACH if best[0] < 0 else ALL_BUSY, 0.0, 0.0
+            for kind in kinds:
+                free_at = self._free_at[kind][station]
+                if free_at and (wait_h := max(free_at[0] - hour, 0)) < best[2]:
+                    best = station, kind, wait_h, distance
+        if best[2] <= self._patience_h + 1e-9:
+            return _Offer(*best)
+        return _Offer(OUT_OF_REACH if best[0] < 0 else ALL_BUSY, wanted)
 
-    def take(
-        self, offer: tuple[int, float, float], point: int, kind: int, hour: float, held_h: float, kwh: float
-    ) -> None:
-        station, wait_h, distance = offer
+    def take(self, offer: _Offer, point: int, hour: float, held_h: float, kwh: float) -> None:
+        station, kind, wait_h, distance = offer
         served = station >= 0
         if served:
-            held_h = max(held_h, kwh / self.power_kw(station, kind))
+            charging_h = kwh / self.power_kw(offer)
+            held_h = charging_h + CONNECTING_H if self._any_port else max(held_h, charging_h)
             heapreplace(self._free_at[kind][station], hour + wait_h + held_h)
         if hour >= 0:
             self._log.append((point, station, kind, hour + wait_h, held_h * served, wait_h, distance, kwh * served))
@@ -142,21 +153,28 @@ class _Ports:
 
 
 def replay_requests(
-    arrivals: Arrivals, stations: Stations, travel: Travel, given: Assumptions, progress: Progress
+    arrivals: Arrivals,
+    stations: Stations,
+    travel: Travel,
+    given: Assumptions,
+    progress: Progress,
+    any_port: bool = False,
 ) -> Replay:
-    ports = _Ports(arrivals.points, stations, travel, given, progress)
+    ports = _Ports(arrivals.points, stations, travel, given, any_port, progress)
     columns = arrivals.point, arrivals.kind, arrivals.hour, arrivals.stay_h, arrivals.kwh, arrivals.farthest
     for done, (point, kind, hour, stay_h, kwh, farthest) in enumerate(zip(*(one.tolist() for one in columns))):
         if not done % _EVENTS_BETWEEN_CHECKS:
             progress.step(done / len(arrivals.hour))
-        ports.take(ports.offer(point, kind, hour, farthest), point, kind, hour, stay_h, kwh)
+        ports.take(ports.offer(point, kind, hour, farthest), point, hour, stay_h, kwh)
     return ports.result(arrivals.days)
 
 
-def replay_days(days: ElectricDays, stations: Stations, travel: Travel, seed: int, progress: Progress) -> Replay:
+def replay_days(
+    days: ElectricDays, stations: Stations, travel: Travel, seed: int, progress: Progress, any_port: bool = False
+) -> Replay:
     """A driver who is refused drives on, and asks again at the next stop. Waiting shortens a slow charge."""
     trips, given = days.trips, days.given
-    ports = _Ports(Demand(trips.xy, np.ones(len(trips))), stations, travel, given, progress)
+    ports = _Ports(Demand(trips.xy, np.ones(len(trips))), stations, travel, given, any_port, progress)
     farthest = willing_to_go(len(trips), given.decay, np.random.default_rng([seed, 5]))
     charge, used, stop = days.charge.copy(), days.used, (trips.stay_h, days.may_linger, days.may_stop)
     for done, trip in enumerate(np.argsort(trips.arrive_h, kind="stable").tolist()):
@@ -170,9 +188,9 @@ def replay_days(days: ElectricDays, stations: Stations, travel: Travel, seed: in
         if kwh > 0:
             offer = ports.offer(trip, int(fast), hour, farthest[trip])
             if not fast:
-                held_h -= offer[1]
-                kwh = min(kwh, held_h * min(ports.power_kw(offer[0], 0), given.slow_kw))
-                offer = offer if held_h > 0 else (ALL_BUSY, 0.0, 0.0)
-            ports.take(offer, trip, int(fast), hour, held_h, kwh)
-            charge[person] += (offer[0] >= 0) * kwh / given.battery_kwh
+                held_h -= offer.wait_h
+                kwh = min(kwh, held_h * ports.power_kw(offer))
+                offer = offer if held_h > 0 else _Offer(ALL_BUSY, 0)
+            ports.take(offer, trip, hour, held_h, kwh)
+            charge[person] += (offer.station >= 0) * kwh / given.battery_kwh
     return ports.result(1, charge)

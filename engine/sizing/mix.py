@@ -40,6 +40,12 @@ def pooled(loads: Loads, ports: Floats, port_kw: Floats) -> tuple[Loads, Floats]
     return Loads(kwh, sessions, first(plugged), arriving), count
 
 
+def energy_shares(loads: Loads, ports: Floats, port_kw: Floats) -> Floats:
+    """The share of each station's energy that its ports of each power deliver, when they form one queue."""
+    rates = ports * _session_rates(loads, port_kw)
+    return np.where(ports.any(axis=1)[:, None], ratio(rates, rates.sum(axis=1, keepdims=True)), [1, 0])
+
+
 def best_mix(
     loads: Loads, prices: Prices, kept: Floats, least: Floats, most: Floats, most_kw: Floats, progress: Progress
 ) -> Floats:

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..assumptions import DEFAULTS, Assumptions
 from ..data import Demand, Stations, lacks_ports, names_of, with_competitors_standing
 from ..errors import InputError
 from ..progress import Progress
 from ..space.reach import STRAIGHT_LINE
-from ..space.service import drawn_shares
 from ..travel import Travel
 from .costs import Prices
+from .drawing import shares_by_weight
 from .loads import LoadModel
 from .robust import rise_of, worst_loads
 from .rule import PortLimits, PortRule, Sizing, port_limits
@@ -34,12 +35,14 @@ def size_stations(
     travel: Travel = STRAIGHT_LINE,
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
+    weights: Floats | None = None,
 ) -> SizedStations:
     """Give new stations the ports that their demand needs. Existing stations keep theirs, and grow only if asked.
 
     `demand_growth` is a fraction: 0.2 plans for a fifth more. With `keep_planned_limit`, a station that arrives with
     more ports than `max_ports` is allowed that many. With `gamma` above 0, the ports hold when that many
     demand points are at their `high_kwh`, or where they have none, higher by the fraction `deviation`.
+    With `weights`, one a station, demand goes to the least distance ÷ weight instead of to the nearest.
     """
     progress = progress or Progress()
     if not len(stations):
@@ -52,7 +55,7 @@ def size_stations(
     stations = with_competitors_standing(stations, progress)
     travel.warn_of_stranded(demand, "demand rows", progress)
     travel.warn_of_stranded(stations, "stations", progress)
-    shares = drawn_shares(demand, stations, travel, assumptions, progress.part(0, 0.8))
+    shares = shares_by_weight(demand, stations, weights, travel, assumptions, progress.part(0, 0.8))
     model, shares = LoadModel(demand, assumptions), shares * (1 + demand_growth)
     loads, most = model.at_stations(shares), np.full(len(stations), float(assumptions.max_ports))
     if keep_planned_limit and assumptions.max_ports:
@@ -68,7 +71,8 @@ def size_stations(
         # Stations draw nothing of a row that is usually zero, so their shares of those are found apart.
         dormant = replace(rise, kwh_day=rise.kwh_day * (demand.kwh_day == 0))
         if dormant.kwh_day.any():
-            shares += drawn_shares(dormant, stations, travel, assumptions, progress.quiet()) * (1 + demand_growth)
+            more = shares_by_weight(dormant, stations, weights, travel, assumptions, progress.quiet())
+            shares += more * (1 + demand_growth)
         worst = worst_loads(loads, rise, shares, gamma, assumptions, progress)
         ports = choose_ports(worst, rule, prices, limits, budget, progress)
         safe, strained = (with_ports(stations, one, rule, limits, ports) for one in (loads, worst))

@@ -28,7 +28,7 @@ class SizedStations:
     its power for 24 hours.
     `flag` says why a station misses the target, and is empty where it does not. `waiting_h` is
     the time that all its drivers wait in a day. In robust sizing, `protection` is the part of the cost that guards
-    against the worst case.
+    against the worst case. `added_ports` holds the slow and fast ports that each station did not have before.
     """
 
     stations: Stations
@@ -45,6 +45,7 @@ class SizedStations:
     waiting_h: Floats
     protection: Floats | None = None
     worst_wait_min: Floats | None = None
+    added_ports: Floats | None = None
 
     @property
     def cost(self) -> float:
@@ -114,6 +115,7 @@ def with_ports(stations: Stations, loads: Loads, rule: PortRule, limits: PortLim
         peak_kw=where_known(most_kw),
         flag=_flags(loads, queues, known, unmet, wait_min, rule.method),
         waiting_h=where_known(queue_length(queues[..., None], loads.plugged).sum(axis=(1, 2))),
+        added_ports=ports - limits.kept,
     )
 
 

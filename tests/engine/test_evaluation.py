@@ -10,13 +10,17 @@ from chargeplanner.engine import (
     Assumptions,
     Demand,
     Drivers,
+    Measure,
     Polygons,
     Quantity,
+    Sizing,
     Stations,
     Trips,
+    build_service_areas,
     estimate_trip_demand,
     evaluate_plan,
     optimize_sites,
+    size_stations,
 )
 from chargeplanner.engine.assess.business import business_case
 from chargeplanner.engine.assess.fairness import by_group, by_zone, groups_of
@@ -87,6 +91,25 @@ def test_it_agrees_with_the_optimiser_and_zones_add_up():
     zones = by_zone(found, Polygons.boxes(np.array([[0, 0, 2000, 5000], [2000, 0, 5000, 5000]])), Log())
     assert (zones["kwh_after"].sum(), zones["cost"].sum()) == pytest.approx((plan.served_kwh, plan.cost))
     assert by_group(zones, ["a", "a"])[1]["demand_kwh"] == pytest.approx([demand.kwh_day.sum()])
+
+
+def test_a_best_mix_is_judged_as_it_was_sized():
+    given, demand = Assumptions(slow_kw=30, fast_kw=80, slow_port_cost=20_000), Demand([[0, 0]], 3000, fast=1)
+    sized = size_stations(Stations([[0, 0]]), demand, method=Sizing.BEST_MIX, assumptions=given)
+    found = evaluate_plan(sized.stations, demand, measure=Measure.BEST_MIX, days=60, assumptions=given).after
+    assert sized.stations.slow_ports[0] > 0 and found.sized.flag == [""] and found.sized.wait_min == sized.wait_min
+    assert (found.kwh.sum(), found.replay.served_kwh) == pytest.approx((3000, 3000), rel=0.05)
+    served, replay = found.replay.station >= 0, found.replay
+    assert replay.held_h[served] == pytest.approx((replay.kwh / np.array([30, 80])[replay.kind] + 0.1)[served])
+
+
+@pytest.mark.parametrize("demand", [town(1), even_demand(100, 2000)])
+def test_weighted_stations_draw_the_demand_of_their_weighted_areas(demand):
+    stations, options = Stations(town(2, 5, 3000).xy), {"weights": np.arange(1.0, 6), "progress": Log()}
+    drawn = build_service_areas(stations, demand, **options).drawn_kwh
+    assert drawn != pytest.approx(size_stations(stations, demand, progress=Log()).drawn_kwh)
+    assert size_stations(stations, demand, **options).drawn_kwh == pytest.approx(drawn)
+    assert evaluate_plan(stations, demand, days=1, **options).after.sized.drawn_kwh == pytest.approx(drawn)
 
 
 def test_residents_within_a_walk_are_those_of_the_disc():

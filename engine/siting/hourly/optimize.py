@@ -51,6 +51,7 @@ class HourlyPlan:
     budget: float
     baseline: float = np.nan
     sites_weighed: int = 0
+    added_ports: Floats | None = None
 
     @property
     def objective_value(self) -> float:
@@ -222,4 +223,5 @@ def optimize_hourly_coverage(
         budget,
         today.value,
         len(new),
+        (ports - limits.kept)[chosen],
     )
