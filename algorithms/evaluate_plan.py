@@ -15,6 +15,13 @@ from .estimate_trip_demand import PAPER_CHARGE
 from .layers.demand import declare_demand, read_demand
 from .layers.fairness import declare_fairness, read_residents, write_fairness
 from .layers.fields import Column, columns
+from .layers.measured import (
+    declare_weights,
+    read_added_ports,
+    read_weights,
+    warn_if_demand_is_the_stations,
+    warn_if_measured_otherwise,
+)
 from .layers.outputs import Outputs
 from .layers.passthrough import with_user_columns
 from .layers.people import BATTERY_RULES, declare_trips, read_requests
@@ -65,11 +72,13 @@ class EvaluatePlan(Algorithm):
             p.choice(
                 "MEASURE",
                 "Count served demand by",
-                "Automatic takes the wait target, or the replay for daily trips and for ports that miss that target.",
-                ["Automatic", "Wait target", "Energy capacity", "Replay"],
+                "Automatic takes the wait target, or the replay for daily trips and for ports that miss that target. "
+                "Best mix lets any car take any port, as in Size Stations.",
+                ["Automatic", "Wait target", "Energy capacity", "Replay", "Best mix"],
             ),
             p.whole("DAYS", "Days to replay", "More days give steadier figures.", 14, 1),
             *p.assumed(*p.PRICES, *p.INCOME, *p.LOSSES, *p.PORTS),
+            declare_weights(),
             *declare_overrides("STATIONS"),
             *declare_trips(optional=True),
             *declare_roads("Measure distance by road instead of in straight lines."),
@@ -97,9 +106,12 @@ class EvaluatePlan(Algorithm):
         )
         requests = read_requests(run, run.stage("Following the batteries", 0, 0.1))[0] if run.given("TRIPS") else None
         table, travel = layer.table, read_travel(run, run.stage("Measuring distances", 0.1, 0.15))
+        demand = read_demand(run) if run.given("DEMAND") or requests is None else requests.demand
+        warn_if_measured_otherwise(run, table)
+        warn_if_demand_is_the_stations(run, layer.stations.xy, demand.xy)
         found = engine.evaluate_plan(
             layer.stations,
-            read_demand(run) if run.given("DEMAND") or requests is None else requests.demand,
+            demand,
             baseline,
             population=read_residents(run),
             area=run.area(),
@@ -107,17 +119,20 @@ class EvaluatePlan(Algorithm):
             measure=run.choice("MEASURE"),
             days=run.whole("DAYS") if requests is None else requests.days,
             seed=run.whole("SEED"),
+            weights=read_weights(run, table),
+            added_ports=read_added_ports(table),
             assumptions=given,
             **travel,
             progress=run.stage("Evaluating", 0.15, 0.8),
         )
-        rank, gaps = _build_order(layer, found), table.numbers(table.find("gap"))[layer.stations.new]
+        rank = _build_order(layer, found)
         _write_stations(outputs, found, layer, standing, rank)
         _write_hours(outputs, found)
         zones, breakdowns = write_fairness(run, outputs, found)
         labels = labels_of(table.values(table.find("name")), layer.stations.ids)
         roads = run.table("ROADS").lines() if run.given("ROADS") else None
-        context = Context(labels, rank, gaps.max() if len(gaps) else np.nan, roads, zones, breakdowns)
+        gap, added_gap, sites = _proof(layer)
+        context = Context(labels, rank, gap, roads, zones, breakdowns, (), added_gap, sites)
         footing = run.footing(unless=BATTERY_RULES if requests is None else ())
         outputs.report(lambda: plan_page(found, context, footing, run.stage("Writing the report", 0.9, 1)))
         run.progress.info(evaluation_sentence(found, given))
@@ -133,6 +148,16 @@ class EvaluatePlan(Algorithm):
             60 * replay.mean(replay.wait_h),
             replay.mean(replay.distance),
         )
+
+
+def _proof(layer: StationLayer) -> tuple[float, float, str]:
+    """The widest gap and added gap that the new stations carry, and the sites over which they hold."""
+    table, new = layer.table, np.flatnonzero(layer.stations.new)
+    gap, added_gap = (
+        table.numbers(table.find(name))[new].max() if len(new) else np.nan for name in ("gap", "added_gap")
+    )
+    sites = set(np.array(table.texts(table.find("gap_over")), dtype=object)[new]) - {""}
+    return gap, added_gap, sites.pop() if len(sites) == 1 else "the sites weighed"
 
 
 def _build_order(layer: StationLayer, found: Evaluation) -> Floats:

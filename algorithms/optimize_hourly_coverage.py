@@ -14,6 +14,7 @@ from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand
 from .layers.fields import columns
+from .layers.measured import added_columns
 from .layers.outputs import Outputs
 from .layers.roads import declare_roads
 from .layers.siting import declare_search, declare_sites
@@ -92,6 +93,7 @@ class OptimizeHourlyCoverage(Algorithm):
             cost=plan.station_costs,
             peak_kw=power_kw(stations, given),
         )
+        ours += added_columns(stations, plan.added_ports)
         if run.switch("REALLOCATE"):
             standing = [_competitors_in(layer) for layer in standing if layer.stations.competitor.any()]
         write_stations(outputs, stations, labelled(plan, standing, candidates, ours))

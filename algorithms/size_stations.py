@@ -10,6 +10,7 @@ from ..engine.assess.summaries import ports_phrase
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand
+from .layers.measured import declare_weights, read_weights, warn_if_demand_is_the_stations, warn_if_measured_otherwise
 from .layers.outputs import Outputs
 from .layers.passthrough import with_user_columns
 from .layers.roads import declare_roads
@@ -83,6 +84,7 @@ class SizeStations(Algorithm):
             p.max_ports("or the ports that a planned station comes with, if it has more"),
             *p.assumed(*p.PRICES, *p.CAPITAL, *p.PORTS, "time_value", *p.YEARLY),
             *p.assumed("energy_price", *p.LOSSES, "transformer_losses"),
+            declare_weights(),
             *declare_overrides("STATIONS"),
             *declare_roads("Measure distance by road instead of in straight lines."),
         )
@@ -91,6 +93,8 @@ class SizeStations(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         layer, demand = read_stations(run, "STATIONS"), read_demand(run)
+        warn_if_measured_otherwise(run, layer.table)
+        warn_if_demand_is_the_stations(run, layer.stations.xy, demand.xy)
         sized = engine.size_stations(
             layer.stations,
             demand,
@@ -101,6 +105,7 @@ class SizeStations(Algorithm):
             gamma=run.number("GAMMA"),
             deviation=run.number("DEVIATION"),
             keep_planned_limit=not run.given("MAX_PORTS"),
+            weights=read_weights(run, layer.table),
             assumptions=run.assumptions(),
             **read_travel(run, run.stage("Measuring distances", 0.05, 0.2)),
             progress=run.stage("Sizing stations", 0.2, 0.95),

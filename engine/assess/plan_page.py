@@ -41,7 +41,10 @@ class Breakdown:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What the report shows beside the evaluation. `labels` and `rank` are by station; `gap` is NaN if unknown."""
+    """What the report shows beside the evaluation. `labels` and `rank` are by station; `gap` is NaN if unknown.
+
+    `sites` names those over which the gaps hold.
+    """
 
     labels: Sequence[Any]
     rank: Floats
@@ -50,6 +53,8 @@ class Context:
     zones: Polygons | None = None
     breakdowns: Sequence[Breakdown] = ()
     about_demand: Sequence[str] = ()
+    added_gap: float = np.nan
+    sites: str = "the sites weighed"
 
 
 def _near_share(found: Evaluation, standing: Standing) -> Percent:
@@ -106,6 +111,8 @@ def _before_and_after(page: Page, found: Evaluation, given: Assumptions) -> None
         f"The replay plays {days} car by car against the ports. A driver takes the nearest free port within reach, and "
         f"leaves if the wait would be over {given.patience_min:g} minutes."
     )
+    if found.any_port:
+        page.paragraph("Any car may take any port, and leaves when it is charged.")
     page.paragraph(
         "Demand served is what the replay delivers."
         if found.is_by_replay
@@ -163,8 +170,9 @@ def _costs(page: Page, found: Evaluation, given: Assumptions) -> None:
     rows: list[tuple[str, Any, float]] = [("Sites", len(new), prices.site.sum())]
     for name, ports, price in zip(("Slow ports", "Fast ports"), (new.slow_ports, new.fast_ports), prices.port.T):
         rows.append((name, ports.sum(), ports @ price))
-    grown = found.costs[~stations.new]
-    rows.append(("Ports added at existing stations", (grown > 0).sum(), grown.sum()))
+    grown = ~stations.new & (found.costs > 0)
+    added = None if found.added_ports is None else np.sum(found.added_ports, axis=1)[grown].sum()
+    rows.append(("Ports added at existing stations", added, found.costs[grown].sum()))
     rows.append(
         ("Other items, and prices that differ from those assumed here", None, found.cost - sum(row[2] for row in rows))
     )
@@ -246,6 +254,9 @@ def plan_page(found: Evaluation, context: Context, footing: Footing, progress: P
             (_near_share(found, found.after), "of residents near a charger"),
         ]
     )
+    proof = None if np.isnan(context.gap) else nearness(context.gap, context.added_gap, context.sites)
+    if proof:
+        page.paragraph(proof)
     if footing.warnings:
         page.paragraph("This plan comes with warnings, which are listed at the end.")
     page.chart(
@@ -264,8 +275,8 @@ def plan_page(found: Evaluation, context: Context, footing: Footing, progress: P
     page.heading("How near to the best")
     page.paragraph(
         "These stations carry no gap from an optimiser, so that is not known."
-        if np.isnan(context.gap)
-        else f"{nearness(context.gap)} That is proven for the demand, prices and limits that the optimiser was given. "
+        if proof is None
+        else f"{proof} That is proven for the demand, prices and limits that the optimiser was given. "
         "It says nothing of how well they match the real world, nor of later changes to the plan."
     )
     page.items("Where the demand comes from", context.about_demand)

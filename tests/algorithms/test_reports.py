@@ -51,8 +51,40 @@ def test_the_plans_report_holds_the_answer_and_all_that_it_rests_on(city, tmp_pa
     )
     assert (judged["SERVED_KWH"], judged["COST"]) == pytest.approx((plan["SERVED_KWH"], plan["COST"]))
     assert judged["SERVED_KWH"] - judged["BASELINE_KWH"] == pytest.approx(plan["ADDED_KWH"])
-    gap = re.search(r"The plan is .* that the sites weighed allow", page.text)[0]
-    assert gap in Reader(judged["REPORT"]).text
+    proof = re.search(r".* best possible with the .*", page.text)
+    assert proof.start() < page.text.index("Before and after") and proof[0] in Reader(judged["REPORT"]).text
+
+
+def test_the_report_leads_with_the_added_gap_and_its_sites(tmp_path):
+    plan = points([[0, 0]], status=["new"], gap=[0.016], added_gap=[0.051], gap_over=["the 12 usable candidates"])
+    judged = run("evaluateplan", STATIONS=plan, DEMAND=points([[9, 0]], kwh_day=[50]), REPORT=str(tmp_path / "a.html"))
+    assert re.search(
+        r"(?s)5\.1\d%.* the 12 usable candidates.* 1\.6\d%.*Before and after", Reader(judged["REPORT"]).text
+    )
+
+
+def test_ports_added_at_an_existing_station_are_counted_and_are_not_todays(tmp_path):
+    demand = points([[9, 0]], kwh_day=[56], sessions=[4], KIND=["slow"], hour=[9.1], stay_h=[2])
+    old = points([[0, 0]], slow_ports=[1], fast_ports=[0])
+    plan = run(
+        "optimizehourlycoverage", DEMAND=demand, EXISTING=old, GROW_EXISTING=True, OUTPUT=str(tmp_path / "a.gpkg")
+    )
+    judged = run("evaluateplan", STATIONS=plan["OUTPUT"], DEMAND=demand, REPORT=str(tmp_path / "a.html"))
+    text = Reader(judged["REPORT"]).text
+    assert re.search(r"Ports added at existing stations\s+3\s+15,000", text) and re.search(
+        r"Slow ports\s+1\s+4\s", text
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["sizestations", "evaluateplan"])
+def test_a_plan_that_is_judged_on_other_terms_gives_a_warning(algorithm):
+    demand = points([[9, 0]], kwh_day=[50])
+    by_road, direct = (
+        points([[0, 0]], kwh_day=[9], measured=[how]) for how in ("driving time by road", "straight line")
+    )
+    assert "measured as driving time by road" in run(algorithm, STATIONS=by_road, DEMAND=demand).warned
+    assert "the stations themselves" in run(algorithm, STATIONS=direct, DEMAND=direct).warned
+    assert not re.search("measured|themselves", run(algorithm, STATIONS=direct, DEMAND=demand).warned)
 
 
 def test_users_text_stays_text(tmp_path):
