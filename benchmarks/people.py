@@ -1,4 +1,7 @@
-"""The chain of Yi et al. (2023) on Salt Lake County, and hourly coverage beside the plain integer program."""
+"""The chain of Yi et al. (2023) on Salt Lake County, and hourly coverage beside a greedy rule and an integer program.
+
+The requests are kept in build/. `benchmarks/run people coverage` takes them from there, and skips the simulation.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,12 @@ import numpy as np
 from common import HERE, QUIET, SCRATCH, data, header, row, timed
 from in_qgis import engine_call, salt_lake
 
-from chargeplanner.engine import Assumptions, Stations, Trips, estimate_trip_demand, optimize_hourly_coverage
+from chargeplanner.engine import Assumptions, Demand, Stations, Trips, estimate_trip_demand, optimize_hourly_coverage
 
 sys.path.append(str(HERE.parent / "tests"))
 PAPER = Assumptions(station_cost=5500, slow_port_cost=2500, fast_port_cost=5500, min_ports=1, max_ports=8)
 BUDGET = 1_890_000
+KEPT = HERE.parent / "build" / "salt_lake_requests.npz"
 
 
 def simulate() -> Trips:
@@ -43,24 +47,39 @@ def requests(trips: Trips) -> None:
     row(f"{found.days.is_ev.sum():,}", f"{len(found.demand):,}", f"{slow:.0%}", f"{asking:,}", f"{starts_low.sum():,}")
 
 
-def coverage(trips: Trips) -> None:
-    """The share of EVs is the one that gives about the paper's number of requests; sites are on a lattice of 600 m."""
-    from hourly_program import plain_program
-
+def keep_requests(trips: Trips) -> None:
+    """The share of EVs is the one that gives about the paper's number of requests."""
     demand = estimate_trip_demand(trips, ev_share=0.057, seed=1, progress=QUIET).demand
+    KEPT.parent.mkdir(exist_ok=True)
+    np.savez(KEPT, **{name: getattr(demand, name) for name in ("xy", "kwh_day", "sessions", "fast", "hour", "stay_h")})
+
+
+def coverage(demand: Demand) -> None:
+    """Sites are on a lattice of 600 m. Our ports and the greedy rule's are valued by the same matching."""
+    from hourly_program import greedy, plain_program, served
+
     xy = (np.unique(np.floor(demand.xy / 600), axis=0) + 0.5) * 600
     plan, seconds = timed(
         optimize_hourly_coverage, demand, Stations(xy), budget=BUDGET, assumptions=PAPER, progress=QUIET
     )
-    header("solver", "requests", "candidates", "kWh a day", "gap", "with whole sessions", "seconds")
-    size = f"{len(demand):,}", f"{len(xy):,}"
-    row("ours", *size, f"{plan.objective_value:,.0f}", f"{plan.gap:.2%}", f"{plan.whole_kwh:,.0f}", f"{seconds:.1f}")
+
+    def result(name: str, kwh: float, taken: float, whole: str = "") -> None:
+        size = f"{len(demand):,}", f"{len(xy):,}"
+        row(name, *size, f"{kwh:,.0f}", f"{1 - kwh / plan.bound:.2%}", whole, f"{taken:.1f}")
+
+    header("solver", "requests", "candidates", "kWh a day", "gap to our bound", "with whole sessions", "seconds")
+    ours = served(demand, plan.stations.xy, plan.stations.ports.astype(int))
+    result("ours", ours, seconds, f"{plan.whole_kwh:,.0f}")
+    ports, taken = timed(greedy, demand, xy, BUDGET, PAPER)
+    result("greedy", served(demand, xy, ports), taken)
     for presolve in (True, False):
-        value, taken = timed(plain_program, demand, xy, BUDGET, PAPER, time_limit=10 * seconds, presolve=presolve)
-        row("HiGHS" + " without presolve" * (not presolve), *size, f"{value:,.0f}", "", "", f"{taken:.0f}")
+        found = timed(plain_program, demand, xy, BUDGET, PAPER, time_limit=10 * seconds, presolve=presolve)
+        result("HiGHS" + " without presolve" * (not presolve) + ", stopped unfinished", *found)
 
 
 if __name__ == "__main__":
-    simulated = simulate()
-    requests(simulated)
-    coverage(simulated)
+    if sys.argv[1:] != ["coverage"] or not KEPT.exists():
+        simulated = simulate()
+        requests(simulated)
+        keep_requests(simulated)
+    coverage(Demand(**np.load(KEPT)))

@@ -1,4 +1,7 @@
-"""The trip-chain study's comparison, on the 56 junctions: plans for each Γ, met by a fifth more demand."""
+"""The trip-chain study's comparison, on the 56 junctions: plans for each Γ, met by a fifth more demand.
+
+The baseline is a plain margin: sizing for a little more demand everywhere.
+"""
 
 from __future__ import annotations
 
@@ -7,22 +10,33 @@ from dataclasses import replace
 import numpy as np
 from common import QUIET, header, row
 
-from chargeplanner.engine import optimize_social_cost, size_stations
+from chargeplanner.engine import Stations, optimize_social_cost, size_stations
 from chargeplanner.examples.fifty_six_junctions import ASSUMPTIONS, DEMAND
+
+DRAWS = 200
 
 
 def main() -> None:
     given = replace(ASSUMPTIONS, decay=0, max_ports=0)
     sites = optimize_social_cost(DEMAND, min_count=9, max_count=9, assumptions=given, progress=QUIET).stations
     options = {"assumptions": given, "progress": QUIET}
-    header("Γ", "ports", "cost of protection", "stations that miss the target at +20%", "worst wait, minutes")
-    for gamma in (0, 1, 2, 4, len(DEMAND)):
-        sized = size_stations(sites.changed(slow_ports=None, fast_ports=None), DEMAND, gamma=gamma, **options)
-        risen = size_stations(sized.stations.changed(new=False), DEMAND, demand_growth=0.2, **options)
-        protection = 0 if sized.protection is None else sized.protection.sum() / (sized.cost - sized.protection.sum())
-        wait = "without end" if np.isnan(risen.wait_min).any() else f"{risen.wait_min.max():.1f}"
-        ports = (sized.stations.slow_ports + sized.stations.fast_ports).sum()
-        row(gamma, f"{ports:.0f}", f"{protection:.1%}", f"{(risen.unmet_kwh > 0).sum()} of {len(sites)}", wait)
+    bare = sites.changed(slow_ports=None, fast_ports=None)
+    nominal = size_stations(bare, DEMAND, **options).cost
+    rises = 1 + 0.2 * (np.random.default_rng(1).random((DRAWS, len(DEMAND))) < 1 / 3)
+
+    def missing(stations: Stations, rise: np.ndarray | float) -> int:
+        risen = replace(DEMAND, kwh_day=DEMAND.kwh_day * rise, sessions=DEMAND.sessions * rise)
+        return (size_stations(stations.changed(new=False), risen, **options).unmet_kwh > 0).sum()
+
+    header(
+        "plan", "ports", "cost of protection", f"of {len(sites)} stations, miss the target: all rise", "a third rise"
+    )
+    plans = {f"Γ = {gamma}": {"gamma": gamma} for gamma in (0, 1, 2, 4, len(DEMAND))}
+    plans |= {f"margin of {margin:.0%}": {"demand_growth": margin} for margin in (0.05, 0.1, 0.15, 0.2)}
+    for name, protection in plans.items():
+        sized = size_stations(bare, DEMAND, **protection, **options)
+        misses = missing(sized.stations, 1.2), f"{np.mean([missing(sized.stations, rise) for rise in rises]):.2f}"
+        row(name, f"{sized.stations.ports.sum():.0f}", f"{sized.cost / nominal - 1:.1%}", *misses)
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from engine_support import Log, distances
-from hourly_program import plain_program, request_hours
+from engine_support import Log
+from hourly_program import greedy, plain_program, served
 from oracles import hourly
-from scipy.optimize import linear_sum_assignment
+from scipy import optimize
 
 from chargeplanner.engine import (
     Assumptions,
@@ -23,22 +23,15 @@ from chargeplanner.engine.siting.hourly import enumeration, solve
 PRICES = {"station_cost": 5500, "slow_port_cost": 2500, "fast_port_cost": 5500, "min_ports": 1}
 
 
+needs_milp = pytest.mark.skipif(not hasattr(optimize, "milp"), reason="This scipy has no integer solver")
+
+
 def requests(rng, count, side_m):
     fast = rng.random(count) < 0.25
     stay_h = np.where(fast, 0.8, rng.uniform(0.5, 9, count))
     hour = rng.normal(13, 5, count) % 24
     kwh = np.minimum(rng.uniform(5, 45, count), stay_h * np.where(fast, 50, 7.2))
     return Demand(rng.uniform(0, side_m, (count, 2)), kwh, 1, fast, hour, stay_h)
-
-
-def served(demand, xy, ports):
-    """In each hour, the best matching of requests to single ports."""
-    request, slot, kwh = request_hours(demand)
-    near, total = distances(demand.xy, xy) <= 1000, 0.0
-    for one in np.unique(slot):
-        worth = kwh[slot == one, None] * near[request[slot == one]][:, np.repeat(range(len(xy)), ports[:, one // 24])]
-        total += worth[linear_sum_assignment(worth, maximize=True)].sum()
-    return total
 
 
 def plan_for(demand, xy, budget, given, existing=None, **options):
@@ -54,6 +47,7 @@ def test_small_cases_equal_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@needs_milp
 def test_fourteen_sites_reach_the_integer_programs_optimum_and_each_bound_holds(seed, monkeypatch):
     rng, given = np.random.default_rng(seed), Assumptions(**PRICES, max_ports=4)
     demand, xy = requests(rng, 70, 4500), rng.uniform(0, 4500, (14, 2))
@@ -66,6 +60,15 @@ def test_fourteen_sites_reach_the_integer_programs_optimum_and_each_bound_holds(
     assert 0.98 * best <= plan.objective_value <= best + 1e-6 <= plan.bound + 2e-6 < 1.05 * best
 
 
+def test_many_sites_beat_the_greedy_rule():
+    rng, given = np.random.default_rng(5), Assumptions(**PRICES, max_ports=8)
+    demand, xy = requests(rng, 150, 6000), rng.uniform(0, 6000, (30, 2))
+    plan, ports = plan_for(demand, xy, 1e5, given), greedy(demand, xy, 1e5, given)
+    assert 95_000 < (ports @ [2500, 5500] + 5500 * ports.any(axis=1)).sum() <= 1e5
+    assert 0.9 * plan.bound < served(demand, xy, ports) <= plan.objective_value
+
+
+@needs_milp
 def test_a_station_far_away_adds_its_own_demand_and_leaves_the_added_gap_alone(monkeypatch):
     rng, given = np.random.default_rng(11), Assumptions(**PRICES, max_ports=4)
     demand, xy, old = requests(rng, 30, 2500), rng.uniform(0, 2500, (5, 2)), Stations([[5e4, 0]], fast_ports=99)
