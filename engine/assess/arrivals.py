@@ -41,7 +41,7 @@ def willing_to_go(count: int, decay: float, rng: np.random.Generator) -> Floats:
 
 def _is_an_hours_cars(demand: Demand) -> Bools:
     """The rows whose time only names an hour of the clock: on it or at half past, and not for a single session."""
-    return np.isin(demand.hour % 1, (0, 0.5)) & (demand.sessions != 1)
+    return (np.floor(2 * demand.hour) == 2 * demand.hour) & (demand.sessions != 1)
 
 
 def draw_arrivals(

@@ -39,7 +39,7 @@ def visits_of(demand: Demand, model: LoadModel, places: Places) -> Visits:
     sessions, hour, stay_h = model.sessions[row, kind] * share, demand.hour[row], model.stay_h[row, kind]
     is_whole = are_whole(demand, row, sessions)
     touched = (
-        np.ceil(np.nan_to_num(hour % 1 + stay_h) - 1e-9)[:, None]
+        np.ceil(np.nan_to_num(hour - np.floor(hour) + stay_h) - 1e-9)[:, None]
         - (np.arange(24) - np.floor(np.nan_to_num(hour))[:, None]) % 24
     )
     mean = np.where(kind[:, None], *(model.plugged_by_hour(row, one) for one in (1, 0))) * share[:, None]
