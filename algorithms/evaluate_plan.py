@@ -72,12 +72,14 @@ class EvaluatePlan(Algorithm):
             p.choice(
                 "MEASURE",
                 "Count served demand by",
-                "Automatic takes the wait target, or the replay for daily trips and for ports that miss that target. "
-                "Best mix lets any car take any port, as in Size Stations.",
-                ["Automatic", "Wait target", "Energy capacity", "Replay", "Best mix"],
+                "Automatic takes the wait target, or the replay for daily trips and for ports that miss that target.",
+                ["Automatic", "Wait target", "Energy capacity", "Replay"],
             ),
             p.whole("DAYS", "Days to replay", "More days give steadier figures.", 14, 1),
             *p.assumed(*p.PRICES, *p.INCOME, *p.LOSSES, *p.PORTS),
+            p.switch(
+                "ANY_PORT", "Any car takes any port", "It leaves when charged. For a plan sized for the best mix."
+            ),
             declare_weights(),
             *declare_overrides("STATIONS"),
             *declare_trips(optional=True),
@@ -119,6 +121,7 @@ class EvaluatePlan(Algorithm):
             measure=run.choice("MEASURE"),
             days=run.whole("DAYS") if requests is None else requests.days,
             seed=run.whole("SEED"),
+            any_port=run.switch("ANY_PORT"),
             weights=read_weights(run, table),
             added_ports=read_added_ports(table),
             assumptions=given,

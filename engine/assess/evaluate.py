@@ -45,10 +45,6 @@ class Measure(IntEnum):
     WAIT_TARGET = 1
     ENERGY_CAPACITY = 2
     REPLAY = 3
-    BEST_MIX = 4
-
-
-_RULES = {Measure.ENERGY_CAPACITY: Sizing.ENERGY_CAPACITY, Measure.BEST_MIX: Sizing.BEST_MIX}
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,6 +167,14 @@ def _has_neighbour(stations: Stations, others: Stations, within_m: float) -> Boo
     return cKDTree(others.xy).query(stations.xy)[0] < within_m if len(others) else np.zeros(len(stations), dtype=bool)
 
 
+def _sizing_of(measure: Measure, any_port: bool) -> Sizing:
+    if measure != Measure.ENERGY_CAPACITY:
+        return Sizing.BEST_MIX if any_port else Sizing.WAIT_TARGET
+    if any_port:
+        raise InputError("Energy capacity is counted by kind of port. Switch ANY_PORT off, or choose another MEASURE.")
+    return Sizing.ENERGY_CAPACITY
+
+
 def _as_today(stations: Stations, added_ports: Floats | None) -> Stations:
     if added_ports is not None:
         slow, fast = np.maximum(np.column_stack([stations.slow_ports, stations.fast_ports]) - added_ports, 0).T
@@ -207,6 +211,7 @@ def evaluate_plan(
     progress: Progress | None = None,
     weights: Floats | None = None,
     added_ports: Floats | None = None,
+    any_port: bool = False,
 ) -> Evaluation:
     """The baseline is by default the plan's existing stations. Ports are taken as they are.
 
@@ -215,7 +220,8 @@ def evaluate_plan(
     The automatic measure is the wait target, unless whole days are played or the plan's ports were not made for it.
     `days` is the number of days of requests to replay, or the `days` that `estimate_trip_demand` gives.
     With `weights`, the plan's stations draw demand as in `size_stations`. `added_ports` holds the slow and fast ports
-    that the plan adds at each station; the default baseline is without them.
+    that the plan adds at each station; the default baseline is without them. With `any_port`, any car takes any port
+    and leaves when it is charged, as in sizing for the best mix.
     """
     progress, given = progress or Progress(), assumptions
     if not len(stations):
@@ -224,8 +230,7 @@ def evaluate_plan(
     stations = with_competitors_standing(stations, progress)
     old_weights = None if weights is None or baseline is not None else np.asarray(weights)[~stations.new]
     baseline = _as_today(stations, added_ports) if baseline is None else baseline.changed(new=False)
-    rule = PortRule(_RULES.get(Measure(measure), Sizing.WAIT_TARGET), given)
-    any_port = rule.method == Sizing.BEST_MIX
+    rule = PortRule(_sizing_of(Measure(measure), any_port), given)
     travel.warn_of_stranded(demand, "demand rows", progress)
     travel.warn_of_stranded(stations, "stations", progress)
     if not isinstance(days, ElectricDays):

@@ -10,7 +10,6 @@ from chargeplanner.engine import (
     Assumptions,
     Demand,
     Drivers,
-    Measure,
     Polygons,
     Quantity,
     Sizing,
@@ -96,7 +95,7 @@ def test_it_agrees_with_the_optimiser_and_zones_add_up():
 def test_a_best_mix_is_judged_as_it_was_sized():
     given, demand = Assumptions(slow_kw=30, fast_kw=80, slow_port_cost=20_000), Demand([[0, 0]], 3000, fast=1)
     sized = size_stations(Stations([[0, 0]]), demand, method=Sizing.BEST_MIX, assumptions=given)
-    found = evaluate_plan(sized.stations, demand, measure=Measure.BEST_MIX, days=60, assumptions=given).after
+    found = evaluate_plan(sized.stations, demand, any_port=True, days=60, assumptions=given).after
     assert sized.stations.slow_ports[0] > 0 and found.sized.flag == [""] and found.sized.wait_min == sized.wait_min
     assert (found.kwh.sum(), found.replay.served_kwh) == pytest.approx((3000, 3000), rel=0.05)
     served, replay = found.replay.station >= 0, found.replay

@@ -38,11 +38,16 @@ def test_robust_ports_hold_in_every_scenario_and_never_fall(seed):
     rng, count = np.random.default_rng(seed), 12
     timing = {"fast": rng.random(count) < 0.4, "hour": rng.uniform(6, 20, count), "stay_h": rng.uniform(0.3, 5, count)}
     xy, kwh, rise = rng.uniform(0, 3000, (count, 2)), rng.uniform(20, 200, count), rng.uniform(0, 1.5, count)
-    demand, stations, last = Demand(xy, kwh, high_kwh=kwh * (1 + rise), **timing), Stations(xy[:2] + 9), 0
+    demand, stations, last = (
+        Demand(xy, kwh, high_kwh=kwh * (1 + rise), **timing),
+        Stations(xy[:2] + 9),
+        np.zeros((2, 2)),
+    )
     for gamma in (0, 0.5, 1.5, 4, count):
         sized = size(stations, demand, gamma=gamma)
         ports = np.array([sized.stations.slow_ports, sized.stations.fast_ports])
-        assert (ports >= last).all() or ports.sum(axis=0).min() == 2
+        # A port that only makes up the minimum may change its kind.
+        assert ((ports >= last).all(axis=0) | (np.sum(last, axis=0) == 2)).all()
         last = ports
         for _ in range(12):
             top = rng.permutation(np.clip(gamma - np.arange(count), 0, 1))
@@ -74,7 +79,7 @@ def test_a_fifth_more_demand_breaks_the_nominal_plan_and_not_the_robust_one():
     risen = Demand(demand.xy, 1.2 * demand.kwh_day)
     nominal, robust = size(stations, demand), size(stations, demand, gamma=len(demand), deviation=0.2)
     assert (~(waits(nominal, risen) <= 10)).sum() >= 5 and waits(robust, risen).max() <= 10
-    assert 0 < robust.protection.sum() < 0.2 * nominal.cost
+    assert robust.protection.sum() == size(stations, risen).cost - nominal.cost > 0
 
 
 @pytest.mark.parametrize(("fast_cost", "most"), [(20_000, 0), (90_000, 0), (90_000, 9)])
