@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from qgis.core import QgsField
+from qgis.PyQt.QtCore import QVariant
 
 from ...engine.arrays import Ints
+from .attributes import plain
 from .fields import FIELDS, NUMBER, TEXT, Column, new_field
 from .table import Table
 
 # Fields that an algorithm reads and writes again, so that nothing is lost by replacing them.
-_READ = ("slow_ports", "fast_ports", "site_cost", "slow_cost", "fast_cost", "max_ports", "cap_kwh", "cable_m", "bus")
+_READ = (
+    *("slow_ports", "fast_ports", "site_cost", "slow_cost", "fast_cost", "max_ports", "cap_kwh", "cable_m", "bus"),
+    *("add_slow", "add_fast", "added_gap", "gap_over", "gap"),
+)
+_NESTED = (QVariant.Map, QVariant.List, QVariant.StringList)
 
 
 def _is_replaceable(table: Table, name: str) -> bool:
@@ -21,9 +28,17 @@ def _is_replaceable(table: Table, name: str) -> bool:
     return name.lower() in _READ or table.find("drawn_kwh") is not None
 
 
+def _plain_or_text(value: object) -> str | None:
+    return None if plain(value) is None else str(value)
+
+
 def _merged(name: str, fields: Sequence[QgsField], values: list[Any]) -> Column:
     """One column from several layers' fields of a name. If their types differ, it is as wide as they need."""
     alias = fields[0].alias() or FIELDS.get(name.lower(), (None, ""))[1]
+    if any(field.type() in _NESTED for field in fields):
+        # Most formats cannot hold lists, such as Overture's rules.
+        texts = [v if v is None or isinstance(v, str) else json.dumps(v, default=_plain_or_text) for v in values]
+        return Column(new_field(name, TEXT, alias), texts)
     if len({field.type() for field in fields}) == 1:
         field = QgsField(fields[0]) if len(fields) == 1 else QgsField(name, fields[0].type())
         field.setName(name)

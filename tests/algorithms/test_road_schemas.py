@@ -123,6 +123,13 @@ def test_a_rule_of_overture_holds_for_its_own_stretch(tmp_path):
     assert trip(roads, DRIVE_TIME, end=(300, 0))["OBJECTIVE_VALUE"] == approx(0.2 + 30 / 16.09344)
 
 
+def test_overtures_rules_pass_through_to_a_file_that_can_be_read_again(tmp_path):
+    roads = overture(tmp_path, [DIRECT], {"access_restrictions": [BACKWARD], "flow": 1000})
+    flows = run("estimatetrafficdemand", ROADS=roads, OUTPUT_FLOWS=str(tmp_path / "flows.gpkg"))
+    assert json.loads(flows.column("access_restrictions", "OUTPUT_FLOWS")[0]) == [BACKWARD]
+    assert "no one-way field" not in trip(flows["OUTPUT_FLOWS"], DRIVE, (0, 0), (1000, 0)).warned
+
+
 def test_rules_that_a_shapefile_cut_short_are_refused():
     roads = ways({"access_res": json.dumps([BACKWARD])[:30]}, {})
     given = {"DEMAND": points([[0, 0]], kwh_day=[1]), "COUNT": 1, "ROADS": roads}
