@@ -116,7 +116,7 @@ def test_requests_feed_hourly_coverage_and_the_replay(simulated, city, tmp_path)
     judged = run(
         "evaluateplan", **fleet, STATIONS=plan["OUTPUT"], BASELINE=city["STATIONS"], DECAY=0, OUTPUT_BASELINE="memory:"
     )
-    assert judged["REPLAY_KWH"] == pytest.approx(plan["WHOLE_KWH"], rel=0.25) and judged["COST"] == plan["COST"]
+    assert plan["WHOLE_KWH"] < judged["REPLAY_KWH"] < 1.2 * plan["WHOLE_KWH"] and judged["COST"] == plan["COST"]
     assert judged["REPLAY_KWH"] > sum(judged.column("replay_kwh", "OUTPUT_BASELINE"))
 
 
