@@ -17,6 +17,7 @@ from .. import parameters as p
 from ..run import Run
 from .demand import read_ids
 from .fields import TEXT, Column, columns, new_field
+from .measured import added_columns, with_travel_measure
 from .outputs import Outputs
 from .passthrough import with_user_columns
 from .standing import leave_out_unusable, says_new, warn_of_missing_ports
@@ -178,7 +179,7 @@ def sized_columns(sized: SizedStations, **more: Any) -> list[Column]:
         **{field: values for field, values in own_prices.items() if not np.isnan(values).all()},
         **({"bus": stations.bus} if any(bus is not None for bus in stations.bus) else {}),
         **robust,
-    )
+    ) + added_columns(stations, sized.added_ports)
 
 
 def plan_columns(
@@ -192,11 +193,17 @@ def labelled(
     plan: AnyPlan | HourlyPlan, standing: list[StationLayer], candidates: StationLayer | None, ours: list[Column]
 ) -> list[Column]:
     """All the fields of a plan. Every station gets an id, and competitors are marked, so that later steps agree."""
+    from ...engine.assess.summaries import sites_phrase
+
     stations, parts = plan.stations, [layer.everything for layer in standing]
     new = (None if candidates is None else candidates.table, plan.candidate[stations.new])
-    gaps = {"gap": plan.gap, "added_gap": getattr(plan, "added_gap", plan.gap)}
-    ours = ours + columns(**{name: np.where(stations.new, gap, np.nan) for name, gap in gaps.items()})
-    made = with_user_columns([*parts, new], ours)
+    sites = sites_phrase(plan, getattr(plan, "sites_weighed", 0))
+    proof = columns(
+        gap=np.where(stations.new, plan.gap, np.nan),
+        added_gap=np.where(stations.new, plan.added_gap, np.nan),
+        gap_over=[sites if is_new else None for is_new in stations.new],
+    )
+    made = with_user_columns([*parts, new], ours + proof)
     given = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
     ids = _distinct(given)
     made = _filled(made, "id", ids, 0)
@@ -251,4 +258,4 @@ def ids_in(made: list[Column]) -> list[Any]:
 
 
 def write_stations(outputs: Outputs, stations: Stations, made: list[Column]) -> None:
-    outputs.layer("OUTPUT", stations.xy, made, "stations")
+    outputs.layer("OUTPUT", stations.xy, with_travel_measure(outputs.run, made), "stations")
