@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,11 +14,12 @@ from ...engine.ids import id_text
 from .. import parameters as p
 from ..run import Run
 from .demand import read_ids
-from .fields import TEXT, Column, columns, new_field
+from .fields import Column, columns
 from .measured import added_columns, with_travel_measure
 from .outputs import Outputs
 from .passthrough import with_user_columns
 from .standing import leave_out_unusable, says_new, warn_of_missing_ports
+from .station_ids import distinct_ids, filled_column
 from .table import Table
 
 if TYPE_CHECKING:
@@ -205,47 +204,14 @@ def labelled(
     )
     made = with_user_columns([*parts, new], ours + proof)
     given = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
-    ids = _distinct(given)
-    made = _filled(made, "id", ids, 0)
-    made = _filled(made, "id", [None if one == old else one for one, old in zip(ids, given)], 0, True)
+    ids = distinct_ids(given)
+    made = filled_column(made, "id", ids, 0)
+    made = filled_column(made, "id", [None if one == old else one for one, old in zip(ids, given)], 0, True)
     if stations.competitor.any():
-        made = _filled(made, "role", ["competitor" if one else None for one in stations.competitor], len(made), True)
+        made = filled_column(
+            made, "role", ["competitor" if one else None for one in stations.competitor], len(made), True
+        )
     return made
-
-
-def _distinct(ids: list[str]) -> list[str]:
-    """Ids that the product made recur when a plan is next year's existing stations. The later take free numbers."""
-    from ...engine.prepare.candidates import SOURCES
-
-    made = re.compile(rf"(new|existing|competitors|candidates|{'|'.join(SOURCES)}) (\d{{1,9}})")
-    matches = [made.fullmatch(one) for one in ids]
-    highest, seen, distinct = Counter[str](), set(), []
-    for word, number in (match.groups() for match in matches if match):
-        highest[word] = max(highest[word], int(number))
-    for one, match in zip(ids, matches):
-        if match and one in seen:
-            highest[match[1]] += 1
-            one = f"{match[1]} {highest[match[1]]}"
-        seen.add(one)
-        distinct.append(one)
-    return distinct
-
-
-def _filled(made: list[Column], name: str, values: list[Any], at: int, overwrite: bool = False) -> list[Column]:
-    """Add a text column, or fill the gaps in the user's own."""
-    own = next((column for column in made if column.name.lower() == name), None)
-    if own is None:
-        return [*made[:at], *columns(**{name: values}), *made[at:]]
-    merged = [
-        ours if ours is not None and (overwrite or theirs is None) else theirs
-        for theirs, ours in zip(own.values, values)
-    ]
-    if merged == own.values:
-        return made
-    filled = replace(
-        own, field=new_field(own.name, TEXT, own.field.alias()), values=[v if v is None else str(v) for v in merged]
-    )
-    return [filled if column is own else column for column in made]
 
 
 def labels_of(names: list[Any], ids: list[Any]) -> list[str]:
