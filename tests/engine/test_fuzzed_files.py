@@ -74,7 +74,7 @@ def test_damaged_registers(name, tmp_path):
         read += 1
         assert found.rows + len(found.rejected) == len(register.devices)
         assert (np.abs(found.degrees) <= [180, 90]).all() and np.isfinite(found.columns["power_kw"]).all()
-    assert read > 2
+    assert read > (60 if name.endswith("csv") else 8)
 
 
 def test_damaged_tags():
