@@ -137,6 +137,13 @@ def test_existing_ports_are_kept_and_grow_only_if_asked():
     assert (grown.stations.slow_ports.tolist(), grown.cost) == ([3], 5000)
 
 
+@pytest.mark.parametrize(("site", "kwh", "cost"), [([50, 0], 42, 10_500), ([9000, 0], 14, 0)])
+def test_with_no_limit_on_money_only_useful_ports_are_built(site, kwh, cost):
+    demand, old = Demand([[0, 0]], 42, 3, 0, 9, 2), Stations([[0, 0]], slow_ports=1, fast_ports=0)
+    plan = plan_for(demand, [site], np.inf, Assumptions(**PRICES), old)
+    assert (plan.objective_value, plan.cost, plan.added_gap) == pytest.approx((kwh, cost, 0))
+
+
 def test_a_budget_below_any_station_is_refused():
     with pytest.raises(InfeasibleError, match="8,000"):
         plan_for(Demand([[0, 0]], 10), [[0, 0]], 7000, Assumptions(**PRICES))

@@ -56,7 +56,7 @@ class _Tree:
     def _worth_trying(self, depth: int, gains: Floats) -> Ints:
         """Of the mixes that differ only in ports which could never be used, the cheapest, if it can be paid for."""
         mixes, dearer = self._market.mixes, self._dearer[depth]
-        order = np.lexsort((mixes.sum(axis=1), dearer))[: (dearer <= self._spare).sum()]
+        order = np.lexsort((mixes.sum(axis=1), dearer))[: (np.isfinite(dearer) & (dearer <= self._spare)).sum()]
         useful = np.minimum(mixes[order], (gains > 0).sum(axis=1))
         return order[np.unique(useful @ [self._market.most + 1, 1], return_index=True)[1]]
 
