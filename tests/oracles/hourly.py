@@ -207,7 +207,9 @@ def check(seed):
     costs = sum(np.array(list(one.values()))[pick] for one, pick in zip(choices, picks))
     layouts = np.stack([np.array(list(one))[pick[costs <= budget]] for one, pick in zip(choices, picks)], axis=1)
     try:
-        plans = [plan_for(case)]
+        # So small a tree would fit in one batch, and no node would be pruned.
+        with patch.object(enumeration, "_NODES_AT_ONCE", [1, 256, 2][seed % 3]):
+            plans = [plan_for(case)]
     except engine.InfeasibleError:
         assert not ((costs > 0) & (costs <= budget)).any(), "Refused, though the budget buys something"
         return False, 0.0
