@@ -106,7 +106,8 @@ def test_observed_use_alone_keeps_its_total_and_its_side_of_town():
     use = np.where(xy[:, 0] > 4000, 90.0, 10.0)
     found = estimate(None, Observed(xy, use))
     assert found.kwh_day == approx(use.sum())
-    assert west_and_east(found)[1] / found.kwh_day == approx(use[use > 50].sum() / use.sum(), abs=0.1)
+    # Smoothing carries some of the east's use across the middle.
+    assert 0 < use[use > 50].sum() / use.sum() - west_and_east(found)[1] / found.kwh_day < 0.09
 
 
 def test_dear_stations_hide_demand():

@@ -230,7 +230,9 @@ def test_no_more_is_charged_than_is_driven(seed):
     )
     options = {"method": seed % 2, "charging_share": rng.random(), "assumptions": given, "progress": Log()}
     found = estimate_traffic_demand(drawn([0, 0, 4000, 0]), flow=[1000], **options)
-    assert 0 < found.demand.kwh_day.sum() <= found.driven_kwh * (1 + 1e-9)
+    # Batteries this low make the willing ask for more than they drive.
+    asked = np.inf if seed % 2 else 400 / given.km_per_day * options["charging_share"] * given.battery_kwh
+    assert found.driven_kwh == approx(74.4) and found.demand.kwh_day.sum() == approx(min(asked, 74.4))
 
 
 @pytest.fixture(scope="module")
@@ -263,7 +265,7 @@ def test_a_settled_fleet_charges_what_it_drives(grid):
     found = estimate_chain_demand(
         grid, ZONES, taxi_count=0, days=30, assumptions=replace(GIVEN, home_charging=0), progress=Log()
     )
-    assert found.demand.kwh_day.sum() == approx(found.driven_kwh, rel=0.15)
+    assert found.demand.kwh_day.sum() == approx(found.driven_kwh, rel=0.05)
 
 
 def test_a_seed_repeats_whoever_runs_the_days_and_feeds_robust_sizing(grid):
