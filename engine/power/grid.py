@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, given_or, norm
 from ..assumptions import Assumptions
 from ..data import Stations, names_of
 from ..errors import InputError, first_few
-from ..ids import id_text
+from ..ids import id_text, respellings
 from .feeder import Feeder, Flow
 
 
@@ -60,6 +60,8 @@ class Grid:
 
     def _rows(self, ids: Sequence[Any], whose: str) -> Ints:
         texts = [id_text(one) for one in ids]
+        changes = respellings(texts, self._row)
+        texts = [changes.get(one, one) for one in texts]
         if unknown := [one for one in dict.fromkeys(texts) if one not in self._row]:
             raise InputError(f"The {whose} name buses that are not in BUSES: {first_few(unknown)}. Correct the ids.")
         return np.array([self._row[one] for one in texts], dtype=int)
