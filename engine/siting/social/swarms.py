@@ -19,11 +19,19 @@ def _between(ends: tuple[float, float], share: float) -> float:
     return ends[0] + (ends[1] - ends[0]) * share
 
 
+def _first(size: tuple[int, int], start: Floats | None, rng: np.random.Generator) -> Floats:
+    """Anywhere; or one particle at the start and the rest about it, up to half the way from one station to the next."""
+    if start is None:
+        return rng.random(size)
+    spread = np.linspace(0, 0.5 / np.sqrt(size[1] / 2), size[0])[:, None]
+    return np.clip(start + spread * rng.normal(size=size), 0, 1)
+
+
 def irdpso(
-    costs: Costs, size: tuple[int, int], rounds: int, rng: np.random.Generator
+    costs: Costs, size: tuple[int, int], rounds: int, rng: np.random.Generator, start: Floats | None = None
 ) -> Iterator[tuple[Floats, float]]:
     """Improved random-drift particle swarm (Liu et al., 2024): drift, thermal motion, crossover, greedy selection."""
-    position = rng.random(size)
+    position = _first(size, start, rng)
     own, own_cost = position.copy(), costs(position)
     for done in range(rounds + 1):
         best = own[own_cost.argmin()].copy()
@@ -40,10 +48,10 @@ def irdpso(
 
 
 def asapso(
-    costs: Costs, size: tuple[int, int], rounds: int, rng: np.random.Generator
+    costs: Costs, size: tuple[int, int], rounds: int, rng: np.random.Generator, start: Floats | None = None
 ) -> Iterator[tuple[Floats, float]]:
     """Adaptive simulated-annealing particle swarm: a worse move is made only if the Metropolis rule lets it."""
-    position, speed = rng.random(size), rng.uniform(-TOP_SPEED, TOP_SPEED, size)
+    position, speed = _first(size, start, rng), rng.uniform(-TOP_SPEED, TOP_SPEED, size)
     cost = costs(position)
     own, own_cost, temperature = position.copy(), cost.copy(), max(abs(cost.min()), 1e-9) / np.log(5)
     for done in range(rounds + 1):
