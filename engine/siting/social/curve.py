@@ -7,12 +7,17 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...sizing.costs import Prices, rated_kw, yearly_loss_per_kwh
+from ...data import Stations
+from ...progress import Progress
+from ...sizing.costs import Prices, rated_kw, weighted_total, yearly_loss_per_kwh
 from ...sizing.least_cost import least_cost_ports
-from ...sizing.loads import Loads
-from ...sizing.rule import PortLimits, PortRule
+from ...sizing.rule import PortLimits
+from .judge import costed, port_choices
+from .town import Town
 
-_POINTS = 1200
+_POINTS, _POOLED_POINTS = 1200, 120
+# Beyond the load of this many slow ports, the cost of a pooled station grows in proportion.
+_MOST_POOLED_PORTS = 80
 # A broken limit costs this share of a whole plan, and more the further it is broken.
 FINE = 0.05
 
@@ -23,19 +28,31 @@ class CostCurve:
     `lean` holds the fewest ports that meet the wait target, and `ports` those of least cost.
     """
 
-    def __init__(self, unit: Loads, rule: PortRule, prices: Prices, limits: PortLimits, span_kwh: Floats) -> None:
-        given, most = rule.assumptions, limits.most.max()
-        top = min(span_kwh[1], most / unit.peak.sum())
-        self.load = np.append(0, np.geomspace(min(span_kwh[0], top / 50), top * (1 + 1e-9), _POINTS))
-        loads, size = unit.scaled(self.load[:, None]), len(self.load)
+    def __init__(self, town: Town, prices: Prices, limits: PortLimits, span_kwh: Floats) -> None:
+        rule, unit = town.brief.rule, town.typical
+        given, most, most_kw = rule.assumptions, limits.most.max(), limits.most_kw.max()
+        top = most / unit.peak.sum()
+        if town.is_pooled:
+            top = min(most * given.fast_kw, _MOST_POOLED_PORTS * given.slow_kw if np.isinf(most) else np.inf)
+            top /= unit.arriving.sum(axis=1).max()
+        top, size = min(span_kwh[1], top), 1 + (_POOLED_POINTS if town.is_pooled else _POINTS)
+        self.load = np.append(0, np.geomspace(min(span_kwh[0], top / 50), top * (1 + 1e-9), size - 1))
+        loads = unit.scaled(self.load[:, None])
         cheapest = replace(prices, site=np.zeros(size), port=np.tile(prices.port.min(axis=0), (size, 1)))
-        self.lean, self.yearly_port = rule.needed(loads), cheapest.yearly_port[0]
-        widest = (np.full(size, one) for one in (given.min_ports, most, limits.most_kw.max()))
-        self.ports, cost = least_cost_ports(loads.plugged, cheapest, self.lean, *widest)
-        self.lean[:, 0] += np.maximum(given.min_ports - self.lean.sum(axis=1), 0)
+        self.yearly_port = cheapest.yearly_port[0]
+        if town.is_pooled:
+            most_ports, power = (0 if np.isinf(one) else one for one in (most, most_kw))
+            alike = Stations(np.zeros((size, 2)), max_ports=most_ports, max_kw=power)
+            self.ports, self.lean = port_choices(town, alike, loads, Progress())
+            cost = weighted_total(costed(town, alike, loads, self.ports, np.zeros((2, size)))[1], given)
+            plain = Prices.of(alike, given)
+            self.cost = cost - plain.site * plain.yearly_rate + self.ports @ (self.yearly_port - plain.yearly_port[0])
+        else:
+            self.lean, widest = rule.needed(loads), (np.full(size, one) for one in (given.min_ports, most, most_kw))
+            self.ports, cost = least_cost_ports(loads.plugged, cheapest, self.lean, *widest)
+            self.lean[:, 0] += np.maximum(given.min_ports - self.lean.sum(axis=1), 0)
+            self.cost = cost + given.operator_weight * sum(yearly_loss_per_kwh(given).values()) * self.load
         self.lean_kw = rated_kw(self.lean, given)
-        self.loss_rate = given.operator_weight * sum(yearly_loss_per_kwh(given).values())
-        self.cost = cost + self.loss_rate * self.load
         # The cost jumps where the wait target calls for another port, so that stretch takes its upper value.
         smooth = np.append(False, (self.lean[1:] == self.lean[:-1]).all(axis=1))
         self._slope = smooth * np.append(0, np.diff(self.cost) / np.diff(self.load))
@@ -70,6 +87,15 @@ class SocialTariff:
     node: Ints
     curve: CostCurve
     scale: float
+
+    @classmethod
+    def of(cls, town: Town, sites: Stations, curve: CostCurve, scale: float) -> SocialTariff:
+        """A competitor's ports are free, and it is sent no more than it can take."""
+        prices, limits, rival = Prices.of(sites, town.brief.assumptions), town.limits(sites), sites.competitor
+        endless = rival | np.isinf(np.minimum(limits.most, limits.most_kw))
+        most_load, kept = np.where(endless, np.inf, curve.most_load(limits)[0]), limits.kept + 1e9 * rival[:, None]
+        dearer = prices.yearly_port - curve.yearly_port
+        return cls(prices.site * prices.yearly_rate, dearer, kept, most_load, town.nodes_of(sites), curve, scale)
 
     def take(self, sites: Ints) -> SocialTariff:
         return replace(self, **{item.name: getattr(self, item.name)[sites] for item in fields(self)[:5]})
