@@ -1,8 +1,8 @@
-"""A choice of sites, sized and costed exactly. This shares no code with the searches."""
+"""A choice of sites, sized and costed exactly. Every figure of a plan comes from here, never from an estimate."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -12,33 +12,37 @@ from ...arrays import Floats, Ints
 from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices, rated_kw, weighted_total, yearly_items
+from ...sizing.least_cost import least_cost_ports
 from ...sizing.loads import Loads
-from ...sizing.rule import PortLimits, Sizing
+from ...sizing.mix import best_mix
+from ...sizing.power import derating
+from ...sizing.rule import PortLimits
 from ...sizing.stations import SizedStations, with_ports
-from ...space.grouping import places_of
-from ...space.reach import nearest_sites
-from ...space.service import shared_equally
-from .model import Model, Town, detour_of, limit_of
+from .allocation import CHOICES, Trips, allocate, nearest_own, reference_capacity, shared_at_places
+from .town import TIE, Town, detour_of, limit_of, summed
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """`items` are yearly costs by station. `remedies` say what would make the plan feasible; none if it is.
 
-    `candidate` is each station's row among the sites weighed. `excess` measures how far the limits are broken.
+    `candidate` is each station's row among the sites, or -1 if it stands at a place of its own. `excess` measures how
+    far the limits are broken.
     """
 
     sized: SizedStations
+    stations: Stations
     candidate: Ints
     items: dict[str, Floats]
     totals: Floats
     trip: Floats
+    weight: Floats
     remedies: list[str]
     excess: float
 
     @property
     def count(self) -> int:
-        return int(self.sized.stations.new.sum())
+        return int(self.stations.new.sum())
 
     @property
     def total(self) -> float:
@@ -49,74 +53,109 @@ class Outcome:
         return (self.excess + 1e-9, 0.0) if self.remedies else (0.0, self.total)
 
 
-def _trips(model: Model, chosen: Ints, stations: Stations, progress: Progress) -> tuple[Ints, Floats]:
-    """Each point's station and the cost of the trip, however long."""
-    town, pairs = model.town, model.nearest_pairs(chosen)
-    if len(pairs) == len(town.places.points):
-        return chosen.searchsorted(model.reach.site[pairs]), model.reach.cost[pairs]
-    return nearest_sites(town.places.points, stations, town.brief.travel, np.inf, progress.quiet())
+def port_power(town: Town, stations: Stations) -> Floats:
+    """By station and kind. The ports of an existing station share its `max_kw` if they outgrow it."""
+    return town.brief.rule.port_kw * np.where(stations.new, 1, derating(stations, town.brief.assumptions))[:, None]
 
 
-def _ports(town: Town, stations: Stations, loads: Loads, limits: PortLimits) -> tuple[Floats, list[str], float]:
-    """The ports of least cost, or the fewest that meet the wait where the grid cannot carry those."""
-    rule, supply, given = town.brief.rule, town.supply, town.brief.assumptions
-    prices, unlimited = Prices.of(stations, given), np.full(len(stations), np.inf)
-    lean = replace(rule, method=Sizing.WAIT_TARGET).allotted(
-        loads, prices, replace(limits, most=unlimited, most_kw=unlimited)
+def port_choices(town: Town, stations: Stations, loads: Loads, progress: Progress) -> tuple[Floats, Floats]:
+    """The ports of least cost that meet the wait, and the fewest. They break a limit only where they must."""
+    given, limits = town.brief.assumptions, town.limits(stations)
+    prices, rivals = Prices.of(stations, given), stations.competitor[:, None]
+    if town.is_pooled:
+        ports = best_mix(loads, prices, limits.kept, limits.least, limits.most, limits.most_kw, progress)
+        sized = with_ports(stations, loads, town.brief.rule, limits, ports)
+        needed = np.column_stack([sized.needed_slow, sized.needed_fast])
+        ports = lean = np.where(sized.unmet_kwh[:, None] > 0, needed, ports)
+    else:
+        loads = loads.at_power(port_power(town, stations))
+        floor = np.maximum(town.brief.rule.needed(loads), limits.kept)
+        lean = floor.copy()
+        lean[:, int(given.fast_kw < given.slow_kw)] += np.maximum(limits.least - floor.sum(axis=1), 0)
+        ports = least_cost_ports(loads.plugged, prices, floor, limits.least, limits.most, limits.most_kw)[0]
+        ports = np.where((ports.sum(axis=1) < limits.least)[:, None], lean, ports)
+    return np.where(rivals, limits.kept, ports), np.where(rivals, limits.kept, lean)
+
+
+def overrun(town: Town, ports: Floats, limits: PortLimits) -> tuple[Floats, Floats]:
+    """By what share each station's ports, and its power, are above its limit."""
+    power = rated_kw(ports, town.brief.assumptions)
+    return (
+        np.maximum(ports.sum(axis=1) - limits.most, 0) / np.clip(limits.most, 1, 1e300),
+        np.maximum(power - limits.most_kw - 1e-9, 0) / np.clip(limits.most_kw, 1, 1e300),
     )
-    count, power = lean.sum(axis=1), rated_kw(lean, given)
-    over, strong = count > limits.most, power > limits.most_kw + 1e-9
-    remedies = [f"raise MAX_PORTS, or the max_ports field, to {count[over].max(initial=0):.0f}"] * bool(over.any())
-    remedies += [f"raise MAX_KW, or the max_kw field, to {np.ceil(power[strong].max(initial=0)):,.0f}"] * bool(
-        strong.any()
-    )
-    excess = (count / limits.most - 1)[over].sum() + (power / limits.most_kw - 1)[strong].sum()
-    ports = np.where((over | strong)[:, None], lean, rule.allotted(loads, prices, limits))
-    if supply.is_limited:
-        node = np.zeros(len(stations), dtype=int) if supply.grid is None else supply.grid.nodes_of(stations)
-
-        def by_node(ports: Floats) -> Floats:
-            return supply.by_node(node, rated_kw(ports - limits.kept, given))
-
-        if supply.remedies(by_node(ports)):
-            wanted, ports = ports, lean
-            for station in np.flatnonzero((wanted != lean).any(axis=1)) if not supply.remedies(by_node(lean)) else []:
-                more = np.where(np.arange(len(ports))[:, None] == station, wanted, ports)
-                ports = ports if supply.remedies(by_node(more)) else more
-        remedies += supply.remedies(by_node(ports))
-        excess += supply.excess(by_node(ports)[:, None])[0]
-    return ports, remedies, float(excess)
 
 
-def judge(model: Model, chosen: Ints, progress: Progress) -> Outcome:
-    town, brief, stations = model.town, model.town.brief, model.sites.take(chosen)
-    given, travel, limits = brief.assumptions, brief.travel, town.limits(stations)
-    station, cost = _trips(model, chosen, stations, progress)
-    routed = np.flatnonzero(station >= 0)
-    place = places_of(stations.xy)[1] if travel.by_position else np.arange(len(stations))
-    by_place = csr_matrix((np.ones(len(routed)), (place[station[routed]], routed)), (place.max() + 1, len(cost)))
-    serves = shared_equally(by_place, place)
-    loads = town.loads.at_stations(serves @ town.places.shares)
-    ports, remedies, excess = _ports(town, stations, loads, limits)
-    sized = with_ports(stations, loads, brief.rule, limits, ports)
+def _within_grid(town: Town, stations: Stations, wanted: Floats, lean: Floats) -> tuple[Floats, Floats]:
+    """The ports that are wanted, or as many of them as the grid can carry; and their added kW by node."""
+    supply, node, kept = town.supply, town.nodes_of(stations), town.limits(stations).kept
 
-    far = cost > limit_of(brief) + 1e-6
-    if len(routed) < len(cost):
+    def by_node(ports: Floats) -> Floats:
+        return supply.by_node(node, rated_kw(ports - kept, town.brief.assumptions))
+
+    ports = lean if supply.remedies(by_node(wanted)) else wanted
+    for station in np.flatnonzero((wanted != ports).any(axis=1)) if not supply.remedies(by_node(ports)) else []:
+        more = np.where(np.arange(len(ports))[:, None] == station, wanted, ports)
+        ports = ports if supply.remedies(by_node(more)) else more
+    return ports, by_node(ports)
+
+
+def costed(
+    town: Town, stations: Stations, loads: Loads, ports: Floats, travel: Floats
+) -> tuple[SizedStations, dict[str, Floats]]:
+    """How stations fare with these ports, and their yearly costs. `travel` is their drivers' km and hours a day."""
+    limits = town.limits(stations)
+    # Ports beyond a limit on power are costed as if it were raised.
+    raised = stations.changed(max_kw=np.where(overrun(town, ports, limits)[1] > 0, np.nan, stations.max_kw))
+    sized = with_ports(raised, loads, town.brief.rule, limits, ports)
+    hours = travel[1], np.where(sized.drawn_kwh > 0, np.nan_to_num(sized.waiting_h, nan=1e12), 0)
+    return sized, yearly_items(sized.stations, limits.kept, sized.kwh_day, travel[0], hours, town.brief.assumptions)
+
+
+def _travel(town: Town, serves: csr_matrix, trips: Trips) -> Floats:
+    km = np.where(trips.station >= 0, trips.cost, 0) * town.km_per_unit
+    return np.array([serves @ (town.sessions * km), serves @ (town.hours_per_km * km)])
+
+
+def judge(
+    town: Town, stations: Stations, candidate: Ints, progress: Progress, near: tuple[Ints, Floats] | None = None
+) -> Outcome:
+    """The stations begin with the existing ones. `near` saves measuring the trips to them, where those are known."""
+    brief, limits = town.brief, town.limits(stations)
+    given, travel = brief.assumptions, brief.travel
+    near = near or nearest_own(town, stations, CHOICES if town.is_weighted else 1, progress)
+    trips = allocate(town, *near, reference_capacity(limits.most, stations.competitor))
+    serves = shared_at_places(town, stations, trips.station)
+    loads = summed(serves, town.loads)
+    ports, lean = port_choices(town, stations, loads, progress)
+
+    over, strong = overrun(town, ports, limits)
+    remedies, excess = [], over.sum() + strong.sum()
+    if over.any():
+        remedies.append(f"raise MAX_PORTS, or the max_ports field, to {ports.sum(axis=1)[over > 0].max():.0f}")
+    if strong.any():
+        remedies.append(
+            f"raise MAX_KW, or the max_kw field, to {np.ceil(rated_kw(ports, given)[strong > 0].max()):,.0f}"
+        )
+    if town.supply.is_limited:
+        ports, kw = _within_grid(town, stations, ports, lean)
+        remedies += town.supply.remedies(kw)
+        excess += town.supply.excess(kw[:, None])[0]
+
+    routed, far = trips.station >= 0, trips.cost > limit_of(brief) + TIE
+    if not routed.all():
         remedies.append("raise MAX_COUNT, as some demand has no route to these stations")
     elif far.any():
-        remedies.append(
-            f"raise {travel.radius_parameter} to {np.ceil(cost.max() * detour_of(brief)):,.0f} {travel.unit}"
-        )
-    excess += (far | (station < 0)).mean()
+        needed = np.ceil(trips.cost.max() * detour_of(brief))
+        remedies.append(f"raise {travel.radius_parameter} to {needed:,.0f} {travel.unit}")
+    excess += (far | ~routed).mean()
     apart = cKDTree(stations.xy).query(stations.xy[stations.new], k=2)[0][:, 1].min(initial=np.inf)
     if apart < brief.min_spacing_m - 1e-5:
-        remedies.append(f"lower MIN_SPACING to {np.floor(apart):,.0f} m")
+        remedies.append(f"lower MIN_SPACING to {np.floor(apart * town.spacing_detour):,.0f} m")
         excess += 1 - apart / brief.min_spacing_m
 
-    trip_km = serves @ (town.sessions * np.where(station >= 0, cost, 0) * town.km_per_unit)
-    items = yearly_items(
-        sized.stations, limits.kept, sized.kwh_day, trip_km, (trip_km / given.trip_kmh, sized.waiting_h), given
-    )
-    longest = np.zeros(len(stations))
-    np.maximum.at(longest, station[routed], cost[routed] * detour_of(brief))
-    return Outcome(sized, chosen, items, weighted_total(items, given), longest, remedies, float(excess))
+    sized, items = costed(town, stations, loads, ports, _travel(town, serves, trips))
+    longest, served = np.zeros(len(stations)), serves.tocoo()
+    np.maximum.at(longest, served.row, trips.cost[served.col] * detour_of(brief))
+    totals = weighted_total(items, given)
+    return Outcome(sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess))

@@ -1,0 +1,91 @@
+"""The demand that competitors can take. No plan adds to their ports, so the rest is the plan's to serve."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, ratio, run_heads, sums_by
+from ...data import Demand, Stations, names_of
+from ...errors import InfeasibleError
+from ...progress import Progress
+from ...sizing.loads import Loads
+from ...sizing.mix import pooled
+from ...sizing.queues import mean_wait_h
+from ...space.reach import nearest_sites
+from .allocation import shared_at_places
+from .judge import port_power
+from .town import Town, limit_of
+
+_HALVINGS = 30
+
+
+def _admitted(town: Town, rival: Ints, wanted: Loads) -> Floats:
+    """The share of each load, by kind, that its competitor takes. The loads run by competitor, nearest first."""
+    given, heads = town.brief.assumptions, run_heads(rival)
+    first, run, ports = np.flatnonzero(heads), np.cumsum(heads) - 1, town.brief.existing.ports[rival]
+    power = port_power(town, town.brief.existing)[rival]
+    own = [getattr(wanted, item.name) for item in fields(wanted)]
+    before = [np.concatenate([np.cumsum(part, axis=0) - part for part in np.split(one, first[1:])]) for one in own]
+
+    def fits(rows: Ints, share: float | Floats) -> Bools:
+        loads = Loads(*(done[rows] + (one[rows].T * share).T for done, one in zip(before, own)))
+        queues, kw = ports[rows], power[rows]
+        loads, queues = pooled(loads, queues, kw) if town.is_pooled else (loads.at_power(kw), queues)
+        met = mean_wait_h(queues, loads.peak, loads.stay_h) <= given.max_wait_min / 60 * (1 - 1e-7)
+        return met[:, [0, 0]] if town.is_pooled else met
+
+    rows, shares = np.arange(len(rival)), np.zeros((len(rival), 2))
+    ends = np.minimum.reduceat(np.where(fits(rows, 1.0), len(rows), rows[:, None]), first)
+    for kind in (0, 1):
+        last = ends[ends[:, kind] < len(rows), kind]
+        part = np.zeros(len(last))
+        for halving in range(1, _HALVINGS * bool(len(last))):
+            part += 0.5**halving * fits(last, part + 0.5**halving)[:, kind]
+        shares[:, kind] = rows < ends[run, kind]
+        shares[last, kind] = part
+    return shares
+
+
+def with_competitors(town: Town, sites: Stations, progress: Progress) -> Town:
+    """Split the points into the parts that their nearest competitor can take, and the rest.
+
+    A competitor takes the demand that it draws today, nearest first, until its wait reaches the target. Those parts go
+    on using it unless the plan builds nearer. The rest goes to the other stations and `sites`, however near it is.
+    """
+    brief, existing, limit = town.brief, town.brief.existing, limit_of(town.brief)
+    if not existing.competitor.any():
+        return town
+    station, cost = nearest_sites(town.points, existing, brief.travel, limit, progress.quiet())
+    drawn = shared_at_places(town, existing, station, anywhere=True).tocoo()
+    order = np.lexsort((drawn.col, cost[drawn.col], drawn.row))
+    order = order[existing.competitor[drawn.row[order]]]
+    if not len(order):
+        return town
+    rival, point, part = drawn.row[order], drawn.col[order], drawn.data[order, None]
+    taken = part * _admitted(town, rival, town.loads.take(point).scaled(part))
+    left = np.maximum(1 - np.column_stack([sums_by(point, one, len(town)) for one in taken.T]), 0)
+    left *= left > 1e-12
+    over = sums_by(rival, ((part - taken) * town.loads.kwh[point]).sum(axis=1), len(existing))
+    if len(full := np.flatnonzero(over > 1e-9)):
+        progress.warn(
+            f"{len(full):,} competitors have too few ports for {over.sum():,.1f} kWh a day of the demand nearest to "
+            f"them: {names_of(existing, full)}. The plan serves that at its own stations."
+        )
+    own = existing.take(np.flatnonzero(~existing.competitor)).join(sites)
+    lost = np.isinf(nearest_sites(town.points, own, brief.travel, limit, progress.quiet())[1])
+    if (unserved := (left * town.loads.kwh)[lost].sum()) > 0:
+        progress.warn(
+            f"{unserved:,.1f} kWh a day is within reach only of a competitor that is full. The rest is solved. "
+            f"Raise {brief.travel.radius_parameter}, or add candidates."
+        )
+    shares, source = np.vstack([left * ~lost[:, None], taken]), np.append(np.arange(len(town)), point)
+    kept = np.flatnonzero((shares * town.loads.kwh[source]).any(axis=1))
+    if not len(kept):
+        raise InfeasibleError(f"No demand is within reach of a site. Raise {brief.travel.radius_parameter}.")
+    source, rival = source[kept], np.append(town.rival, rival)[kept]
+    loads = town.loads.take(source).scaled(shares[kept])
+    points = Demand(town.points.xy[source], loads.kwh.sum(axis=1), ids=town.points.ids[source])
+    hours = ratio(town.hours_per_km, town.sessions)[source] * loads.sessions.sum(axis=1)
+    return replace(town, points=points, loads=loads, hours_per_km=hours, rival=rival)
