@@ -12,7 +12,7 @@ from .page import Footing, Page
 if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
     from ..siting.plan import AnyPlan, Plan, PriorityCost
-    from ..siting.social.optimize import SocialPlan
+    from ..siting.social.plan import SocialPlan
 
 
 def demand_sentence(estimate: DemandEstimate) -> str:
@@ -56,9 +56,14 @@ def nearness(gap: float, added_gap: float = np.nan, sites: str = "the sites weig
 
 
 def social_sentence(plan: SocialPlan) -> str:
+    sites = sites_phrase(plan, plan.sites_weighed)
+    near = (
+        f"The cost that the plan's choices can influence is within {_rounded_up(plan.added_gap)} of the least possible "
+        f"with {sites}. For the whole cost, the gap is {_rounded_up(plan.gap)}."
+    )
     return (
         f"Build {ports_phrase(plan.stations)}; the capital needed is {plan.cost:,.0f}. Operator and drivers together "
-        f"pay {plan.total_cost:,.0f} a year. {nearness(plan.gap, plan.added_gap)}"
+        f"pay {plan.total_cost:,.0f} a year. {near if plan.gap else nearness(0, sites=sites)}"
     )
 
 

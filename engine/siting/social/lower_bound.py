@@ -1,8 +1,7 @@
-"""A yearly cost that no plan over the model's sites, with a count in the range, can go below.
+"""A yearly cost that no plan over some sites, with a count in a range, can go below. Spacing and the grid are left out.
 
-Every kWh needs a share of a port and causes losses wherever it goes, so that much is set aside as a constant. The rest
-is relaxed as in the core: points pay tolls, and each site takes the load that suits it. Spacing and the
-grid are left out.
+Subgradient steps tune the multipliers of the relaxation on the short trips, and on merged points if there are many. Any
+multipliers give a true bound, so one last pass over every point and every trip gives the figure.
 """
 
 from __future__ import annotations
@@ -10,108 +9,192 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+from scipy.special import expit
 
-from ...arrays import Bools, Floats, Ints, members, sums_by
-from ..bound import Bound, tighten
+from ...arrays import Bools, Floats, Ints, ratio, run_heads, sums_by
+from ...data import Stations
+from ...progress import Progress
+from ...sizing.costs import Prices, yearly_loss_per_kwh
+from ...travel import Pairs
 from ..clock import Clock
-from ..problem import Problem
-from ..relaxation import Relaxation, Relaxed
+from .allocation import nearest_own
 from .judge import Outcome
-from .model import Model
+from .relaxation import Levels, Profits, SiteProblems
+from .town import TIE, Town
 
-_STEPS = 64
-_BINS = 16
-_TOLL_STEPS = 160
+_STEPS, _STEPS_BETWEEN_FULL_PASSES, _MOMENTUM = 160, 10, 0.5
+_STEP_SIZES = (0.05, 0.004)
+_LEVELS, _LAST_LEVELS = 12, 36
+# The steps weigh a point's trips as far as this many stations of a good plan.
+_DEPTH = 7
+_MOST_PAIRS, _FEWEST_POINTS = 200_000, 1000
+_FEWEST_WORKING, _WORKING_PER_STATION = 150, 4
 
 
 @dataclass(frozen=True, eq=False)
-class _Terms:
-    """A site with a load of up to `room[k]` costs at least `costs[site, k]` beyond the constant."""
+class LowerBound:
+    """`chosen` is how often each site was in the relaxed answer, and `profit` what it gains there."""
 
-    room: Floats
-    costs: Floats
-    slopes: Floats
-    counts: tuple[int, int]
-
-
-class _Relaxation(Relaxation):
-    def __init__(self, problem: Problem, sites: Ints, forced: Bools, terms: _Terms) -> None:
-        super().__init__(problem, sites, forced)
-        self._terms, self._costs, self._kwh = terms, terms.costs[sites], problem.weight[self.row]
-        self._slot = np.repeat(np.arange(len(sites)) * (_BINS + 1), np.diff(self.starts))
-
-    def over(self, some: Ints) -> Relaxation:
-        return _Relaxation(self.problem, self.sites[some], self.forced[some], self._terms)
-
-    def at(self, tolls: Floats) -> Relaxed:
-        terms, size = self._terms, len(self.sites)
-        earning = self.gain - tolls[self.row]
-        live = np.flatnonzero(earning > 0)
-        earning, kwh = earning[live], self._kwh[live]
-        bins = np.minimum(earning / (kwh * terms.slopes[1]), _BINS).astype(np.intp)
-        earned, loads = (
-            sums_by(self._slot[live] + bins, amount, size * (_BINS + 1))
-            .reshape(size, -1)[:, ::-1]
-            .cumsum(axis=1)[:, ::-1]
-            for amount in (earning, kwh)
-        )
-        # With a price on room, a site takes the points that earn more than it: a bound on its knapsack.
-        surplus = earned - terms.slopes * loads
-        values = (surplus[:, :, None] + terms.slopes[:, None] * terms.room).min(axis=1) - self._costs
-        step, profit = values.argmax(axis=1), values.max(axis=1)
-        order = np.argsort(-np.where(self.forced, np.inf, profit), kind="stable")
-        count = int(np.clip((self.forced | (profit > 0)).sum(), terms.counts[0], min(terms.counts[1], size)))
-        sites = order[:count]
-        held, lengths = members(live.searchsorted(self.starts), sites)
-        richer = np.column_stack([loads[sites, 1:], np.zeros(count)])
-        part = np.clip((terms.room[step[sites], None] - richer) / np.maximum(loads[sites] - richer, 1e-300), 0, 1)
-        part[:, -1] = 1
-        used = part[np.repeat(np.arange(count), lengths), bins[held]]
-        chosen, usage = sums_by(sites, np.ones(count), size), sums_by(self.row[live[held]], used, len(tolls))
-        return Relaxed(float(profit[sites].sum() + tolls.sum()), chosen, profit - profit[sites[-1]], usage, 0.0)
+    value: float
+    chosen: Floats
+    profit: Floats
 
 
-def _steps(model: Model, per_kwh: float) -> tuple[Floats, Floats]:
-    curve, fixed, total = model.tariff.curve, model.tariff.fixed, model.town.places.points.kwh_day.sum()
-    if not model.town.loads.is_uniform():
-        return np.array([total]), fixed[:, None]
-    beyond = np.maximum(np.minimum.accumulate((curve.cost[:-1] - per_kwh * curve.load[1:])[::-1])[::-1], 0)
-    # Each step is dearer than the last by the same factor, so none gives away much of its cost.
-    whole = beyond + fixed[model.old :].mean() + 1e-9
-    first = np.unique(whole.searchsorted(np.geomspace(whole[0], whole[-1], _STEPS, endpoint=False) * (1 - 1e-12)))
-    first = np.unique(np.minimum(first, len(whole) - 1))
-    least = beyond[first]
-    costs = np.where(curve.load[first] < model.beyond_load[:, None], fixed[:, None] + least, np.inf)
-    # An existing station's ports are not held to the curve's limits, so nothing more is claimed for it.
-    costs[: model.old] = 0
-    return np.append(curve.load[first[1:]], total if model.old else curve.load[-1]), costs
+def _losses(town: Town) -> float:
+    given = town.brief.assumptions
+    return given.operator_weight * sum(yearly_loss_per_kwh(given).values()) * town.points.kwh_day.sum()
+
+
+def unavoidable_cost(town: Town, sites: Stations, progress: Progress) -> float:
+    """What every plan pays: the losses on the energy, the required sites, and the trips if every site were built."""
+    prices, shortest = Prices.of(sites, town.brief.assumptions), nearest_own(town, sites, 1, progress)[1][:, 0]
+    travel = town.travel_rate @ np.minimum(shortest, town.rival_cost)
+    return float(_losses(town) + prices.yearly_rate * prices.site[sites.required].sum() + travel)
+
+
+def _opened(profit: Floats, forced: Bools, counts: tuple[int, int]) -> Ints:
+    order = np.argsort(-np.where(forced, np.inf, profit), kind="stable")
+    return order[: int(np.clip((forced | (profit > 0)).sum(), *counts))]
+
+
+def _half_open(profit: Floats, forced: Bools, counts: tuple[int, int], softness: float) -> Floats:
+    """`_opened` with a soft edge. Most sites are near breaking even, and would otherwise open and close all at once."""
+    free, low, high = profit[~forced] / softness, counts[0] - forced.sum(), counts[1] - forced.sum()
+    shares, opened = expit(free), forced * 1.0
+    if (wanted := np.clip(shares.sum(), low, high)) != shares.sum():
+        shift, step = 0.0, np.abs(free).max() + 20
+        while step > 0.01:
+            step /= 2
+            shift += step if shares.sum() < wanted else -step
+            shares = expit(free + shift)
+    opened[~forced] = shares * (shares > 1e-3)
+    return opened
+
+
+def _levels(used: list[Floats], count: int) -> Levels:
+    """Prices that lie closest where the sites of the relaxed answer have been finding theirs."""
+    found = []
+    for often in used:
+        steps = np.arange(len(often))
+        density = np.exp(-(((steps - steps[:, None]) / 6) ** 2)) @ often
+        share = np.cumsum(ratio(density, density.sum()) + 0.6 / len(often))
+        picked = share.searchsorted((np.arange(count - 2) + 0.5) / (count - 2) * share[-1])
+        found.append(np.unique([0, *picked, len(often) - 1]))
+    return found[0], found[1]
+
+
+class _Dual:
+    """The multipliers for one town, and their steps. `near` holds each point's trips to the stations of `best`."""
+
+    def __init__(
+        self, town: Town, sites: Stations, best: Outcome, counts: tuple[int, int], near: Floats, progress: Progress
+    ) -> None:
+        self._counts, self._forced, rate = counts, sites.required | ~sites.new, town.travel_rate
+        self.problems = SiteProblems(town, sites, best.sized.stations.ports.max(axis=0))
+        row, site, cost = town.pairs(sites, near[:, -1] + TIE, progress)
+        self._pairs, longest = (row, site, rate[row] * cost), np.zeros(len(town))
+        np.maximum.at(longest, row, cost)
+        first, second = np.minimum(near[:, :2], np.minimum(longest, town.rival_cost)[:, None]).T
+        stations = max(best.total - _losses(town) - rate @ first, 1e-6 * best.total + 1e-9)
+        share = town.load / town.load.sum()
+        self.multipliers = rate * (0.7 * first + 0.3 * second) + 0.8 * stations * share
+        self._scale = (stations + rate @ first) * share
+        self._station_cost = self._scale.sum() / len(best.stations)
+        self._cell = cKDTree(best.stations.xy).query(sites.xy)[1]
+        self.used = [np.zeros(len(prices)) for prices in self.problems.capacity.prices]
+        self.levels, self.chosen = _levels(self.used, _LEVELS), np.zeros(len(sites))
+
+    def _solved(self, sites: Ints, pairs: Pairs) -> tuple[Profits, Floats, Floats]:
+        """What some sites, by which the pairs are numbered, would do; and the pairs' earnings and loads."""
+        (row, site, travel), problems = pairs, self.problems
+        earning, load = self.multipliers[row] - travel, problems.capacity.load[row]
+        surplus = problems.surplus(site, earning, load, self.levels, len(sites))
+        return problems.profits(sites, surplus, self.levels), earning, load
+
+    def _promising(self, profit: Floats) -> Ints:
+        """The most profitable sites about each station of the good plan, so that no district is left without."""
+        order = np.lexsort((-np.where(self._forced, -np.inf, profit), self._cell))
+        place = np.arange(len(order))
+        place -= np.maximum.accumulate(place * run_heads(self._cell[order]))
+        return order[place < max(_WORKING_PER_STATION, _FEWEST_WORKING / (self._cell.max() + 1))]
+
+    def _steps(self, working: Bools, sizes: Floats, done: int, clock: Clock) -> None:
+        sites, held = np.flatnonzero(working), working[self._pairs[1]]
+        row, site, travel = (one[held] for one in self._pairs)
+        site, direction = (np.cumsum(working) - 1)[site], 0.0
+        for step, size in enumerate(sizes, done):
+            clock.check()
+            found, earning, load = self._solved(sites, (row, site, travel))
+            opened = _half_open(found.value, self._forced[sites], self._counts, size * self._station_cost)
+            usage = self.problems.usage(site, earning * (opened[site] > 0), load, found) * opened[site]
+            memory = max(4 / (step + 5), 0.05)
+            self.chosen *= 1 - memory
+            self.chosen[sites] += memory * opened
+            self.used = [0.9 * one + sums_by(found.level[:, k], opened, len(one)) for k, one in enumerate(self.used)]
+            # Use changes by factors when sites open and close, hence the logarithm.
+            lacking = -np.log(0.2 + 0.8 * np.minimum(sums_by(row, usage, len(self._scale)), 20))
+            direction = _MOMENTUM * direction + (1 - _MOMENTUM) * lacking
+            self.multipliers = np.maximum(self.multipliers + size * self._scale * direction, 0)
+
+    def tune(self, steps: int, clock: Clock) -> None:
+        """Most steps look only at a working set of promising sites. The prices in use settle half way."""
+        sizes, best, recent = np.geomspace(*_STEP_SIZES, steps), (-np.inf, self.multipliers), self.chosen - np.inf
+        for done in range(0, steps + 1, _STEPS_BETWEEN_FULL_PASSES):
+            self.levels = _levels(self.used, _LEVELS) if done <= steps / 2 else self.levels
+            profit = self._solved(np.arange(len(recent)), self._pairs)[0].value
+            value = self.multipliers.sum() - profit[_opened(profit, self._forced, self._counts)].sum()
+            best = (value, self.multipliers) if value > best[0] else best
+            if done == steps or clock.is_past():
+                break
+            recent[self._promising(profit)] = done
+            working = (recent >= done - _STEPS_BETWEEN_FULL_PASSES) | self._forced | (self.chosen > 0.02)
+            self._steps(working, sizes[done : done + _STEPS_BETWEEN_FULL_PASSES], done, clock)
+        self.multipliers = best[1]
+
+
+def _tuned(
+    town: Town, sites: Stations, best: Outcome, counts: tuple[int, int], steps: int, clock: Clock, progress: Progress
+) -> tuple[_Dual, SiteProblems, Floats]:
+    """The dual, which may be for merged points; and the sites' problems and the multipliers for the town's own."""
+    near, old = nearest_own(town, best.stations, _DEPTH, progress)[1], len(town.brief.existing)
+    share = 1 / (old + 1) if old > best.count and not town.is_weighted else min(_DEPTH / len(best.stations), 1)
+    fewer, group = town.merged(int(max(_MOST_PAIRS / (1 + (len(sites) - old) * share), _FEWEST_POINTS)))
+    rough = near if fewer is town else nearest_own(fewer, best.stations, _DEPTH, progress)[1]
+    dual = _Dual(fewer, sites, best, counts, rough, progress)
+    dual.tune(steps, clock)
+    if fewer is town:
+        return dual, dual.problems, dual.multipliers
+    # A point pays its own trip, and its part of what its group pays beyond that.
+    own, mean = (
+        one.travel_rate * np.nan_to_num(np.minimum(cost[:, 0], one.rival_cost), posinf=0)
+        for cost, one in ((near, town), (rough, fewer))
+    )
+    problems = SiteProblems(town, sites, best.sized.stations.ports.max(axis=0))
+    return dual, problems, own + ratio(dual.multipliers - mean, fewer.load)[group] * town.load
 
 
 def lower_bound(
-    model: Model, best: Outcome, counts: tuple[int, int], clock: Clock, effort: float = 1.0
-) -> tuple[float, Bound]:
-    """Also give the relaxed answer, which shows the promising sites."""
-    town, curve, kwh = model.town, model.tariff.curve, model.town.places.points.kwh_day
-    peak = town.loads.at_stations(csr_matrix(town.places.shares.sum(axis=0))).peak[0]
-    constant = curve.loss_rate * kwh.sum() + peak @ curve.yearly_port
-    room, costs = _steps(model, constant / kwh.sum())
-    paid_for = (model.tariff.kept @ curve.yearly_port).sum()
-
-    nearest, second = np.full((2, len(kwh)), model.travel_cost[model.reach.starts[1:] - 1])
-    for travel, pairs in (
-        (nearest, model.nearest_pairs(best.candidate)),
-        (second, model.nearest_pairs(best.candidate, 1)),
-    ):
-        travel[model.row[pairs]] = model.travel_cost[pairs]
-    rest = max(best.total - nearest.sum() - constant + paid_for, 1e-9 * best.total + 1e-9) / kwh.sum()
-    # Any price at which a point may go unserved keeps the bound true. One just above its worth keeps the pairs few.
-    fallback = 1.3 * second + 3 * rest * kwh + nearest.mean() * kwh / kwh.mean()
-    pairs = np.flatnonzero(model.travel_cost < fallback[model.row])
-    problem = model.problem_of(pairs, fallback)
-    terms = _Terms(room, costs, np.linspace(0, 2 * rest, _BINS + 1), (counts[0] + model.old, counts[1] + model.old))
-    whole = _Relaxation(problem, np.arange(len(model.sites)), model.required, terms)
-    worth = nearest + np.minimum(rest * kwh + 0.3 * (second - nearest), fallback - nearest)
-    strides = np.geomspace(0.25, 0.003, int(effort * _TOLL_STEPS))
-    found = tighten(whole, fallback - worth, kwh * (rest + nearest.sum() / kwh.sum()), strides, -np.inf, clock)
-    return max(float(fallback.sum() + constant - paid_for - found.value), 0.0), found
+    town: Town,
+    sites: Stations,
+    best: Outcome,
+    counts: tuple[int, int],
+    clock: Clock,
+    progress: Progress,
+    effort: float = 1.0,
+) -> LowerBound:
+    """The sites begin with the existing stations, and `counts` are of new ones. `best` only gives a start."""
+    old, rate = len(town.brief.existing), town.travel_rate
+    # Few sites need few steps.
+    passes = np.ceil(effort * min(_STEPS, 50 + 4 * len(sites)) / _STEPS_BETWEEN_FULL_PASSES)
+    counts, steps = (counts[0] + old, counts[1] + old), int(passes) * _STEPS_BETWEEN_FULL_PASSES
+    dual, problems, multipliers = _tuned(town, sites, best, counts, steps, clock, progress)
+    slow, fast = map(np.union1d, _levels(dual.used, _LAST_LEVELS), dual.levels)
+    surplus = np.zeros((len(slow), len(fast), len(sites)))
+    for row, site, cost in town.pair_blocks(sites, multipliers / np.maximum(rate, 1e-100), progress):
+        clock.check()
+        earning = multipliers[row] - rate[row] * cost
+        surplus += problems.surplus(site, earning, problems.capacity.load[row], (slow, fast), len(sites))
+    profit = problems.profits(np.arange(len(sites)), surplus, (slow, fast)).value
+    value = multipliers.sum() - profit[_opened(profit, sites.required | ~sites.new, counts)].sum()
+    return LowerBound(float(value + _losses(town) - 1e-9 * np.abs(multipliers).sum()), dual.chosen, profit)

@@ -9,14 +9,18 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist
 
-from ...arrays import Floats, Ints, sums_by
+from ...arrays import Floats, Ints, ratio, sums_by
 from ...geometry import extent_of
 from ...progress import Progress
-from ...space.reach import nearest_sites
+from ...space.merging import centres_of, merge_points
 from ..clock import Clock
 from ..layout import Layout
-from .curve import FINE
-from .model import Model, limit_of
+from .allocation import CHOICES, allocate, nearest_own, reference_capacity
+from .curve import FINE, SocialTariff
+from .model import Model
+from .town import limit_of
+
+_LLOYD_ROUNDS = 30
 
 
 class Particles:
@@ -29,7 +33,21 @@ class Particles:
         self._open = np.flatnonzero(~model.required)
         self._tariff_for = cache(lambda new: model.tariff.take(np.minimum(np.arange(model.old + new), model.old)))
         self._tree = cKDTree(model.sites.xy[self._open])
-        self.standing = nearest_sites(model.town.places.points, brief.existing, brief.travel, np.inf, progress.quiet())
+        self._progress, self._choices = progress, CHOICES if model.town.is_weighted else 1
+        self._standing = nearest_own(model.town, brief.existing, self._choices, progress)
+        self._most_ports = model.town.limits(model.sites).most
+
+    def geometric_start(self, count: int) -> Floats:
+        """Step 3 of Liu et al. (2024): a position with each station at the centre of gravity of its Voronoi cell."""
+        points = self.model.town.points
+        xy = np.resize(
+            centres_of(points.xy, points.kwh_day, merge_points(points.xy, points.kwh_day, count)), (count, 2)
+        )
+        for _ in range(_LLOYD_ROUNDS):
+            cell = cKDTree(xy).query(points.xy)[1]
+            used, cell = np.unique(cell, return_inverse=True)
+            xy[used] = centres_of(points.xy, points.kwh_day, cell)
+        return np.clip(ratio(xy - self._low, self._size), 0, 1).ravel()
 
     def places(self, position: Floats) -> Floats:
         return self._low + position.reshape(-1, 2) * self._size
@@ -49,28 +67,36 @@ class Particles:
         return costs
 
     def _snapped_cost(self, position: Floats) -> float:
-        layout = Layout(self.model.whole, self.sites(position))
-        return self.model.estimate(layout) + self.model.tariff.scale * FINE * layout.blocked[layout.open].sum()
+        model, sites = self.model, self.sites(position)
+        layout = Layout(model.whole, sites)
+        crowding = model.tariff.scale * FINE * layout.blocked[layout.open].sum()
+        if not model.town.is_weighted:
+            return model.estimate(layout) + crowding
+        near = nearest_own(model.town, model.sites.take(sites), CHOICES, self._progress)
+        return self._cost_of(model.tariff.take(sites), sites, *near) + crowding
+
+    def _cost_of(self, tariff: SocialTariff, like: Ints, near: Ints, cost: Floats) -> float:
+        """Stations with the limits of the sites that they are `like`, which are `near` the points at these costs."""
+        model, town, sites = self.model, self.model.town, np.arange(len(like))
+        trips = allocate(town, near, cost, reference_capacity(self._most_ports[like], model.sites.competitor[like]))
+        load = sums_by(trips.station + 1, town.load, len(like) + 1)[1:]
+        total = town.travel_rate @ np.where(trips.station < 0, 0, trips.cost) + tariff.price(sites, load)[1].sum()
+        total += model.stranded_cost @ ((trips.station < 0) | (trips.cost > limit_of(town.brief)))
+        return float(total + (model.grid_fine(model.node_kw(tariff, sites, load)) if town.supply.is_limited else 0))
 
     def _free_cost(self, xy: Floats) -> float:
-        distance, station = cKDTree(xy).query(self.model.town.places.points.xy)
-        station = np.where(self.standing[1] <= distance, self.standing[0], station + self.model.old)
-        return self.cost_of(xy, station, np.minimum(self.standing[1], distance))
-
-    def cost_of(self, xy: Floats, station: Ints, distance: Floats) -> float:
-        """Free stations at `xy`, when each point goes this distance to this station."""
         model, town, old = self.model, self.model.town, self.model.old
         brief, grid, tariff = town.brief, town.supply.grid, self._tariff_for(len(xy))
+        cost, near = cKDTree(xy).query(town.points.xy, k=np.arange(1, min(self._choices, len(xy)) + 1))
+        if old:
+            near, cost = np.hstack([self._standing[0], near + old]), np.hstack([self._standing[1], cost])
+            order = cost.argsort(axis=1, kind="stable")[:, : self._choices]
+            near, cost = np.take_along_axis(near, order, axis=1), np.take_along_axis(cost, order, axis=1)
         if grid is not None:
             cable, node = grid.nearest(xy)
             more = (cable * brief.assumptions.cable_detour - model.sites.cable_m[old]) * brief.assumptions.cable_cost
             fixed = tariff.fixed + np.append(np.zeros(old), more * model.prices.yearly_rate)
             tariff = replace(tariff, fixed=fixed, node=np.append(tariff.node[:old], node))
-        sites, load = np.arange(old + len(xy)), sums_by(station, town.load, old + len(xy))
-        cost = town.travel_rate @ distance + tariff.price(sites, load)[1].sum()
-        cost += model.stranded_cost @ (distance > limit_of(brief)) if np.isfinite(limit_of(brief)) else 0
-        faults = (~(brief.in_area(xy) & brief.clear_of_existing(xy))).sum() + (
-            pdist(xy) < max(brief.min_spacing_m, 1e-3)
-        ).sum()
-        fine = model.grid_fine(model.node_kw(tariff, sites, load)) if town.supply.is_limited else 0
-        return float(cost + fine + tariff.scale * FINE * faults)
+        barred, close = ~(brief.in_area(xy) & brief.clear_of_existing(xy)), pdist(xy) < max(brief.min_spacing_m, 1e-3)
+        like = np.minimum(np.arange(old + len(xy)), old)
+        return self._cost_of(tariff, like, near, cost) + tariff.scale * FINE * float(barred.sum() + close.sum())

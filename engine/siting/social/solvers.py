@@ -1,0 +1,171 @@
+"""The ways to search: the automatic one, and the papers' swarms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ...data import Stations
+from ...progress import Progress
+from ...space.reach import StraightLine
+from ..clock import Clock
+from .found import Found
+from .improve import Improver
+from .judge import Outcome, judge
+from .lower_bound import LowerBound, lower_bound
+from .model import Model
+from .particles import Particles
+from .swarms import asapso, irdpso
+from .sweep import Sweep
+from .town import Town, limit_of
+
+PATIENCE = 4
+_NEAR = 6
+_FEW_STATIONS = 40
+_MOST_PAIRS, _FEWEST_POINTS, _ENOUGH_POINTS = 3_000_000, 1500, 4000
+
+
+class SocialSolver(IntEnum):
+    AUTOMATIC = 0
+    IRDPSO = 1
+    ASAPSO = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The sites begin with the existing stations. With `anywhere`, new stations may stand at other places too.
+
+    `counts` is the range of new stations that is allowed, and `asked` says which of its ends the planner gave.
+    """
+
+    town: Town
+    sites: Stations
+    anywhere: bool
+    counts: tuple[int, int]
+    asked: tuple[bool, bool]
+    clock: Clock
+    rng: np.random.Generator
+    progress: Progress
+
+    def _model(self) -> Model:
+        """On merged points, if there would be too many pairs to search."""
+        town, xy = self.town, self.sites.xy
+        some = np.arange(0, len(town), len(town) // 300 + 1)
+        span = town.brief.travel.span_m(town.brief.assumptions)
+        reach = np.minimum(town.farthest[some], span) if town.brief.travel.unit == "m" else np.full(len(some), span)
+        each = np.mean([(np.hypot(*(xy - point).T) <= far).sum() for point, far in zip(town.points.xy[some], reach)])
+        most = min(
+            max(_MOST_PAIRS / max(each, 1), _FEWEST_POINTS),
+            max(_ENOUGH_POINTS, 100 * town.brief.count if self.asked[1] else 10 * len(xy)),
+        )
+        return Model(town.merged(int(most))[0], self.sites, self.progress.part(0, 0.1))
+
+    def _likely_counts(self, model: Model) -> tuple[int, int]:
+        """Eq. 11 of Liu et al. (2024): the demand over the most and over the least that a station holds."""
+        town, (low, high), curve = self.town, self.counts, model.tariff.curve
+        total = town.points.kwh_day.sum()
+        if not self.asked[0] and np.isfinite(model.tariff.most_load[model.old :]).all():
+            needed = (total - model.beyond_load[: model.old].sum()) / model.beyond_load[model.old :].max()
+            low = int(np.clip(np.ceil(needed - 1e-6), low, high))
+        if not self.asked[1]:
+            smallest = curve.load[curve.lean.sum(axis=1) <= max(town.brief.assumptions.min_ports, 3)].max()
+            if not (np.isfinite(limit_of(town.brief)) or town.supply.is_limited):
+                high = min(high, max(int(total / max(smallest, 1e-9)), low + PATIENCE))
+            self.progress.info(f"The number of new stations is sought from {low:,}, and up to {high:,} at most.")
+        return low, high
+
+    @property
+    def _patience(self) -> float:
+        return np.inf if self.asked[1] else PATIENCE
+
+    def _on_all_points(self, model: Model, rough: Found) -> Found:
+        if model.town is self.town:
+            return rough
+        found = Found()
+        for one in rough.best.values():
+            found.offer(judge(self.town, one.stations, one.candidate, self.progress))
+        return found
+
+    def _guide(self, model: Model, plan: Outcome, counts: tuple[int, int], effort: float) -> LowerBound:
+        return lower_bound(model.town, self.sites, plan, counts, self.clock, self.progress, effort)
+
+    def automatic(self) -> Found:
+        """Climb through the counts while they are few. Many stations start from the relaxed answer instead."""
+        model, rough, clock, progress = self._model(), Found(), self.clock, self.progress
+        sweep, (low, high) = Sweep(model, rough, clock, self.rng, progress.part(0.1, 0.4)), self._likely_counts(model)
+        # A planner who gives a range of middling counts gets a plan for each.
+        few = _FEW_STATIONS * (2 if self.asked[1] and high <= 2 * _FEW_STATIONS else 1)
+        goes_on = low > few or sweep.climb(low, min(high, few), self._patience)
+        if low > few and (sites := sweep.greedy(low)) is not None:
+            rough.offer(model.judge(sites, progress))
+        if not rough.best:
+            return rough
+        if goes_on and high > few:
+            guide = self._guide(model, rough.ranked()[0], self.counts, 0.75)
+            wants_many = max(rough.ranked()[0].count, guide.chosen[model.old :].sum()) > 0.8 * few
+            if wants_many and (sites := sweep.rounded(guide.chosen, self.counts)) is not None:
+                return self._many(model, rough, judge(self.town, self.sites.take(sites), sites, progress))
+        return self._few(model, sweep, rough)
+
+    def _improver(self, model: Model, found: Found) -> Improver:
+        means = self.clock, self.rng, self.progress
+        return Improver(self.town, self.sites, self.anywhere, self.counts, model.tariff.curve, found, means)
+
+    def _few(self, model: Model, sweep: Sweep, rough: Found) -> Found:
+        centre = rough.ranked()[0].count
+        for count in range(centre + _NEAR, centre - _NEAR - 1, -1):
+            if count in rough.best and count + 1 in rough.best and not self.clock.is_past(0.7):
+                sweep.come_down(count)
+        best = rough.ranked()[0]
+        guide = self._guide(model, best, (best.count, best.count), 0.25)
+        for outcome, rounds in zip(rough.contenders(0.01), (8,) if self.anywhere else (12, 4)):
+            sweep.deepen(outcome.count, guide, rounds)
+        starts, found = (
+            [one for one in rough.contenders(0.01)[:3] if one.count] or [best],
+            self._on_all_points(model, rough),
+        )
+        improver = self._improver(model, found)
+        self.progress.step(0.6)
+        for start in starts if len(starts) > 1 else []:
+            improver.anneal(found.best[start.count], effort=0.25, warmth=0.3)
+        self.progress.step(0.7)
+        improver.anneal(found.ranked()[0] if len(starts) > 1 else found.best[starts[0].count])
+        improver.exchange()
+        return found
+
+    def _many(self, model: Model, rough: Found, start: Outcome) -> Found:
+        found = self._on_all_points(model, rough)
+        found.offer(start)
+        improver = self._improver(model, found)
+        self.progress.step(0.5)
+        improver.anneal(start)
+        improver.exchange()
+        return found
+
+    def by_swarm(self, solver: SocialSolver, geometric: bool, size: int, rounds: int) -> Found:
+        model, found, clock, town = self._model(), Found(), self.clock, self.town
+        (low, high), least, history = self._likely_counts(model), {}, []
+        free = self.anywhere and isinstance(town.brief.travel, StraightLine)
+        particles = Particles(model, free, clock, self.progress)
+        swarm = irdpso if solver == SocialSolver.IRDPSO else asapso
+        for count in range(low, high + 1):
+            stations, position, least[count] = count - int(self.sites.required.sum()), np.empty(0), np.inf
+            first = particles.geometric_start(stations) if stations and geometric else None
+            bests = swarm(particles.costs, (size, 2 * stations), rounds, self.rng, first) if stations else iter(())
+            for done, (position, least[count]) in enumerate(bests):  # noqa: B007
+                self.progress.step(0.1 + 0.9 * (count - low + done / rounds) / (high - low + 1))
+                history.append((count, done, float(least[count])))
+                if done == rounds or clock.is_past(0.9):
+                    break
+            if not free:
+                chosen = particles.sites(position)
+                found.offer(judge(town, self.sites.take(chosen), chosen, self.progress))
+            elif len(xy := town.brief.allowed(particles.places(position))) >= self.counts[0]:
+                rows = np.append(np.arange(model.old), np.full(len(xy), -1))
+                found.offer(judge(town, town.with_existing(Stations(xy)), rows, self.progress))
+            if clock.is_past(0.9) or count - min(least, key=least.__getitem__) >= self._patience:
+                break
+        found.history = history
+        return found
