@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import engine
+from ..engine.arrays import Floats
 from ..engine.assess.summaries import social_sentence
 from . import parameters as p
 from .base import Algorithm
@@ -28,7 +29,7 @@ from .layers.travel import declare_matrix, read_travel
 from .run import Run
 
 if TYPE_CHECKING:
-    from ..engine.siting.social.optimize import CountCost
+    from ..engine.siting.social.plan import CountCost
 
 
 class OptimizeSocialCost(Algorithm):
@@ -37,8 +38,9 @@ class OptimizeSocialCost(Algorithm):
     That cost is the operator's (capital, upkeep and losses) plus the drivers' (travel and waiting). Few stations are
     cheap to build but far to drive to. The table by count shows where the balance lies, item by item.
 
-    All demand is served at its nearest station. Existing stations stay, and get more ports if they need them. Give
-    buses to keep the plan within the grid's capacity and voltage limits.
+    All demand is served at its nearest station. Existing stations stay, and get more ports if they need them.
+    Competitors take what their ports can, and get no more. Give buses to keep the plan within the grid's capacity and
+    voltage limits.
     """
 
     ID, TITLE, GROUP = "optimizesocialcost", "Optimize Sites (Social Cost)", "Sites"
@@ -49,6 +51,7 @@ class OptimizeSocialCost(Algorithm):
         ("GAP", "Gap to the bound (0 to 1)"),
         ("COST", "Capital cost"),
         ("NEW_STATIONS", "New stations"),
+        ("ADDED_GAP", "Gap in the cost that the plan's choices can influence (0 to 1)"),
     )
 
     def declare(self) -> Iterator[Any]:
@@ -64,9 +67,7 @@ class OptimizeSocialCost(Algorithm):
             p.area("New stations must lie in this. By default the extent of the demand."),
             *declare_spacing(),
             *p.assumed("min_ports", "max_ports", "max_kw", *p.PRICES, *p.CAPITAL, *p.YEARLY, *p.PORTS[:-1]),
-            *p.assumed(
-                "energy_price", "line_loss", "charger_loss", "transformer_loss", "kwh_per_km", "trip_kmh", "detour"
-            ),
+            *p.assumed("energy_price", *p.LOSSES, "transformer_losses", "kwh_per_km", "trip_kmh", "detour"),
             *declare_overrides("CANDIDATES"),
             *declare_grid(),
             p.number("TOTAL_CAPACITY", "Capacity of the whole grid (kW)", "For the base load and all added ports."),
@@ -82,6 +83,7 @@ class OptimizeSocialCost(Algorithm):
             p.whole("PARTICLES", "Particles", "The size of a swarm.", 100, 2),
             p.whole("ITERATIONS", "Iterations", "A swarm's rounds for each count.", 100, 1),
             *declare_search(),
+            *_declare_variants(),
         )
         yield p.sink("OUTPUT", "Stations", "With their ports, and their yearly costs in the fields y_…", p.POINTS)
         yield p.sink("OUTPUT_SWEEP", "Cost by count", "The yearly costs of the best plan for each count.", p.TABLE)
@@ -111,14 +113,68 @@ class OptimizeSocialCost(Algorithm):
             assumptions=run.assumptions(),
             **read_travel(run, run.stage("Measuring distances", 0.02, 0.05)),
             progress=run.stage("Weighing counts and sites", 0.05, 0.95),
+            weighted_areas=bool(run.choice("ALLOCATION")),
+            port_mix=bool(run.choice("PORT_MIX")),
+            spacing_with_detour=run.switch("SPACING_DETOUR"),
+            geometric_start=bool(run.choice("SWARM_START")),
+            hourly_kmh=run.numbers("HOURLY_SPEEDS") if run.text("HOURLY_SPEEDS").strip() else (),
+            speed_kmh=_read_speeds(run, demand),
         )
         yearly = {"y_total": plan.totals, **plan.items, "max_trip": plan.longest_trip}
+        yearly |= {} if plan.weights is None else {"weight": plan.weights}
         write_stations(outputs, plan.stations, plan_columns(plan, standing, candidates, last=yearly))
         outputs.layer("OUTPUT_SWEEP", None, columns(**_sweep_table(plan.sweep, plan.stations.new.sum())))
         count, iteration, cost = np.reshape(plan.convergence, (-1, 3)).T
         outputs.layer("OUTPUT_CONVERGENCE", None, columns(count=count, iteration=iteration, y_total=cost))
         run.progress.info(social_sentence(plan))
-        return self.numbered(plan.total_cost, plan.bound, plan.gap, plan.cost, plan.stations.new.sum())
+        return self.numbered(plan.total_cost, plan.bound, plan.gap, plan.cost, plan.stations.new.sum(), plan.added_gap)
+
+
+def _declare_variants() -> Iterator[Any]:
+    """The papers' own forms of the model."""
+    yield p.choice(
+        "ALLOCATION",
+        "Demand goes to",
+        "Weighted areas shrink about busy stations and grow about quiet ones, as in the trip-chain study. The field "
+        "weight gives them to Build Service Areas and Evaluate Plan.",
+        ["The nearest station", "The station of its weighted Voronoi area"],
+    )
+    yield p.choice(
+        "PORT_MIX",
+        "Ports",
+        "With the best mix, any car takes any port and leaves when it is charged, as in the trip-chain study.",
+        ["Slow and fast for the demand of each kind", "The best mix of low and high power"],
+    )
+    yield p.numbers(
+        "HOURLY_SPEEDS",
+        "Speeds by hour (km/h)",
+        "24 speeds from midnight, in place of the one on the way to a station.",
+        (),
+    )
+    yield p.field(
+        "TRIP_SPEED_FIELD",
+        "Trip speed field (km/h)",
+        "Each row's speed on the way to a station, such as speed_kmh of demand from traffic. It overrides the others.",
+        "DEMAND",
+    )
+    yield p.switch(
+        "SPACING_DETOUR",
+        "Measure the spacing with the detour",
+        "The straight line times the detour of a trip must reach the least spacing, as in Liu et al. (2024).",
+    )
+    yield p.choice(
+        "SWARM_START", "Start of a swarm", "For IRDPSO and ASAPSO.", ["Random", "About the demand's centres of gravity"]
+    )
+
+
+def _read_speeds(run: Run, demand: engine.Demand) -> Floats | None:
+    if not run.given("TRIP_SPEED_FIELD"):
+        return None
+    table = run.table("DEMAND")
+    speeds = table.numbers(table.require(run.text("TRIP_SPEED_FIELD"), "TRIP_SPEED_FIELD"))
+    if empty := np.isnan(speeds).sum():
+        run.progress.warn(f"{table.title}: {empty:,} rows have no speed, and take HOURLY_SPEEDS or TRIP_SPEED.")
+    return speeds if len(speeds) == len(demand) else speeds[table.all_points()[1]]
 
 
 def _sweep_table(sweep: list[CountCost], chosen: int) -> dict[str, list[Any]]:
