@@ -72,7 +72,7 @@ def test_plan_and_bound_against_brute_force(seed):
     best = min(yearly_cost(demand, sites.xy[some], sites.station_cost[some]) for some in choices)
     plan = solve(demand, sites, min_count=1, max_count=6, assumptions=given)
     assert plan.total_cost == approx(yearly_cost(demand, plan.stations.xy, plan.stations.station_cost))
-    assert plan.total_cost == approx(best, rel=1e-3) and 0.75 * best < plan.bound <= best
+    assert plan.total_cost == approx(best) and plan.gap == 0 and plan.bound <= best
 
 
 def test_every_item_by_hand():
@@ -178,7 +178,9 @@ def test_spacing_and_mixed_demand():
     demand = Demand(plain.xy, 20, fast=plain.xy[:, 0] > 2500, hour=rng.uniform(0, 24, 150))
     plan = solve(demand, min_spacing_m=900, assumptions=Assumptions(radius_m=0, max_ports=14))
     assert np.sort(distances(plan.stations.xy, plan.stations.xy))[:, 1].min() >= 900 - 1e-5
-    assert (plan.stations.slow_ports + plan.stations.fast_ports).max() <= 14 and plan.bound < plan.total_cost
+    assert (
+        plan.stations.slow_ports + plan.stations.fast_ports
+    ).max() <= 14 and 0 < plan.total_cost - plan.bound < 0.2 * plan.total_cost
 
 
 @pytest.mark.parametrize("swarm", [irdpso, asapso])
@@ -195,4 +197,4 @@ def test_a_swarms_plan_is_judged_as_the_automatic_one_is(solver, sites):
     assert len(swarm.convergence) == 22 and min(cost for *_, cost in swarm.convergence) == approx(
         swarm.total_cost, rel=0.02
     )
-    assert solve(DEMAND, sites, **options).total_cost <= swarm.total_cost * (1 + 1e-9)
+    assert 1 - 1e-9 <= swarm.total_cost / solve(DEMAND, sites, **options).total_cost < 1.1
