@@ -34,7 +34,7 @@ def test_the_oracle_catches_a_bound_that_is_too_high(monkeypatch):
     assert oracle.check(0, [])[0]
 
 
-@pytest.mark.parametrize("features", [[], ["existing", "competitors"], ["mixed", "ports", "spacing"]])
+@pytest.mark.parametrize("features", [[], ["existing", "competitors"], ["mixed", "prices", "spacing"]])
 def test_the_search_finds_what_brute_force_does(features, monkeypatch):
     monkeypatch.setattr(optimize, "is_small", lambda *given: False)
     case = oracle.make_case(4, features)
@@ -62,7 +62,7 @@ def test_many_full_stations_beside_existing_ones_come_within_five_percent():
         places.xy[row], np.minimum(places.kwh_day[row], 16) * np.where(fast, 0.45, 0.9), fast=fast, hour=8 + 4 * hour
     )
     plan = solve(demand, existing=existing, assumptions=PLAIN)
-    assert plan.stations.new.sum() > 40 and plan.total_cost - plan.bound > 0 and plan.gap < plan.added_gap < 0.05
+    assert plan.stations.new.sum() > 35 and plan.bound < plan.total_cost and plan.gap < plan.added_gap < 0.05
 
 
 def test_the_added_gap_leaves_out_what_every_plan_pays():

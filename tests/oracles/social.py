@@ -50,7 +50,7 @@ def make_case(seed, features=None):
     def sometimes(feature, values, share=0.6):
         return np.where(has(feature) & (rng.random(len(values)) < share), values, np.nan)
 
-    kwh, xy = rng.uniform(8, 70, rows), rng.uniform(0, 6000, (rows, 2))
+    kwh, xy = rng.uniform(8, 70, rows) * (0.5 if has("ports") else 1), rng.uniform(0, 6000, (rows, 2))
     columns = {
         "fast": sometimes("mixed", rng.choice([0, 0.4, 1], rows)),
         "hour": sometimes("mixed", rng.uniform(0, 24, rows)),
