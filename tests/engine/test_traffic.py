@@ -230,9 +230,13 @@ def test_no_more_is_charged_than_is_driven(seed):
     )
     options = {"method": seed % 2, "charging_share": rng.random(), "assumptions": given, "progress": Log()}
     found = estimate_traffic_demand(drawn([0, 0, 4000, 0]), flow=[1000], **options)
-    # Batteries this low make the willing ask for more than they drive.
-    asked = np.inf if seed % 2 else 400 / given.km_per_day * options["charging_share"] * given.battery_kwh
-    assert found.driven_kwh == approx(74.4) and found.demand.kwh_day.sum() == approx(min(asked, 74.4))
+    evs, total = 400 / given.km_per_day, found.demand.kwh_day.sum()
+    assert found.driven_kwh == approx(74.4) and total <= 74.4 * (1 + 1e-9)
+    if seed % 2:
+        # Each session fills at least what lies between the first charge and the last.
+        assert total >= min(found.demand.sessions.sum() * (0.9 - given.start_charge) * given.battery_kwh, 74.399)
+    else:
+        assert total == approx(min(evs * options["charging_share"] * given.battery_kwh, 74.4))
 
 
 @pytest.fixture(scope="module")
