@@ -8,10 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Bools, Floats, Ints, members, run_heads, run_sums, starts_of
+from ..arrays import Bools, Floats, Ints, members, ratio, run_heads, run_sums, starts_of
+from .port_tariff import PortTariff
 from .tariff import Tariff
 
 BUDGET_ROUNDING = 1 + 1e-12
+# About how many sites want the same demand.
+_OVERLAP = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,9 @@ class Problem:
 
     With `pull`, rows are shared instead (the Huff model): a row gives weight × A / (A + 1), where A is the sum of the
     chosen pairs' pulls, and `gain` is what a pair would give alone.
+
+    With `part`, the problem serves only for a bound. A pair can then take only that part of its row, and the pairs of
+    a row are in no order. `kind` marks the rows that want fast ports.
     """
 
     row: Ints
@@ -35,10 +41,12 @@ class Problem:
     required: Bools
     count: float = np.inf
     budget: float = np.inf
-    tariff: Tariff | None = None
+    tariff: Tariff | PortTariff | None = None
     capped: bool = False
     conflicts: tuple[Ints, Ints] | None = None
     least_count: int = 0
+    part: Floats | None = None
+    kind: Bools | None = None
 
     @classmethod
     def of_pairs(
@@ -103,17 +111,39 @@ class Problem:
     @property
     def ceiling(self) -> Floats:
         """The most that each row can give."""
+        if self.part is not None:
+            return np.maximum.reduceat(self.gain, self.row_starts[:-1])
         return self.gain[self.row_starts[:-1]] if self.pull is None else self.weight
 
     @cached_property
     def has_whole_values(self) -> bool:
-        return self.pull is None and not self.capped and bool((self.gain == np.round(self.gain)).all())
+        is_plain = self.pull is None and self.part is None and not self.capped
+        return is_plain and bool((self.gain == np.round(self.gain)).all())
 
     def with_limits(self, **changes: object) -> Problem:
         """The same pairs under other limits or prices, without indexing them again."""
         changed = replace(self, **changes)  # type: ignore[arg-type]
         vars(changed).update({name: vars(self)[name] for name in ("row_starts", "_by_site") if name in vars(self)})
         return changed
+
+    def at_price(self, price: float) -> Problem:
+        """Where ports are a choice, the problem in which a unit of money has to bring this much value."""
+        if not isinstance(self.tariff, PortTariff):
+            return self
+        return self.with_limits(tariff=replace(self.tariff, money_price=price))
+
+    def at_first_price(self) -> Problem:
+        """A first guess: the yield of the site at which the best few, each taken alone, have spent the budget."""
+        if not isinstance(self.tariff, PortTariff) or self.load is None or np.isinf(self.budget):
+            return self
+        gain, load, price = self.alone(self.gain), self.alone(self.load), 0.0
+        for _ in range(3):
+            cost, loss = replace(self.tariff, money_price=price).price(np.arange(self.site_count), load)
+            yields = ratio(gain - loss, cost)
+            order = np.argsort(-yields)
+            last = np.cumsum(cost[order]).searchsorted(_OVERLAP * self.budget)
+            price = max(float(yields[order[min(last, len(order) // 2)]]), 0.0)
+        return self.at_price(price)
 
     def only(self, sites: Ints) -> Problem:
         """The problem over some of the sites, which must be in rising order. They are numbered afresh."""
