@@ -1,0 +1,130 @@
+"""The search and the bound for the three objectives that serve demand."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..progress import Progress
+from .bound import tighten, tolls_of_choice
+from .case import Case
+from .certificate import certificate
+from .clock import Clock
+from .layout import Layout
+from .moves import list_moves_in_blocks
+from .objectives import Objective
+from .port_relaxation import relax
+from .problem import Problem
+from .search import find_bound, money_price, solve
+from .valuation import Batch, Outcome, Valuation
+
+_MOST_POLISHED = 100
+_POLISHING_ROUNDS = 20
+# The adds, drops and swaps that one round of polishing values in full.
+_TRIED = {1: 8, -1: 4, 0: 16}
+_RELIEF_STEPS = 0.5, 0.25, 0.125
+_CERTIFICATE_STEPS = 80
+
+
+def search_served(
+    valuation: Valuation, start: Ints | None, clock: Clock, rng: np.random.Generator, progress: Progress
+) -> tuple[Ints, float]:
+    """The best sites found, and a bound on the value of any.
+
+    An existing station that is full loses nothing to a new neighbour until it is full no longer. The search sees a
+    straight line in place of that bend, and tilts it where the plan goes past. Any tilt gives a true bound.
+    """
+    case, bound = valuation.case, np.inf
+    quick, best = Valuation(case, on_samples=True), None
+    # Choosing the ports afresh does much of what more rounds of search would.
+    effort = 1.0 if not case.is_priced else 0.3 if case.needs_certificate else 0.5
+    for step in _RELIEF_STEPS:
+        problem = case.posed.problem
+        branches = not (case.is_priced or case.needs_certificate)
+        found = solve(problem, clock, rng, progress.part(0, 0.7), start=start, effort=effort, branches=branches)
+        sites, core = found.sites, found.core
+        if case.is_priced or case.market.relief.any():
+            outcome = _polished(quick, problem.only(core), core, sites, clock)
+            best = outcome if best is None or outcome.value > best.value else best
+            sites = best.sites
+        added = (
+            _certified(case, Layout(problem.at_price(found.price), sites), clock, progress.part(0.7, 1))
+            if case.needs_certificate
+            else found.bound
+        )
+        bound = min(bound, _held(case, valuation) + added)
+        relief = _tilted(case, quick, sites, step)
+        if (relief == case.market.relief).all() or clock.is_past():
+            break
+        case, start, progress = case.relieved(relief), sites, progress.quiet()
+    return sites, bound
+
+
+def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> float:
+    """A bound on the value of any plan, for sites that another solver chose."""
+    case = valuation.case
+    plan = Layout(case.posed.problem.at_price(money_price(case.posed.problem, clock)), sites)
+    if case.needs_certificate:
+        return _held(case, valuation) + _certified(case, plan, clock, progress)
+    return _held(case, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)
+
+
+def _held(case: Case, valuation: Valuation) -> float:
+    """What the existing stations give by the straight lines, before any new station draws from them."""
+    if case.brief.objective == Objective.INDIVIDUAL:
+        return 0.0
+    today, relief = Batch(valuation, [np.empty(0, dtype=int)]), case.market.relief
+    drawn, inside = today.existing_kwh[0], today.existing_inside[0]
+    spare = np.where(relief > 0, case.market.most_kwh, drawn) - drawn
+    return float((drawn + (case.setting.weight - 1) * inside + relief * spare) @ ~case.brief.existing.competitor)
+
+
+def _tilted(case: Case, valuation: Valuation, sites: Ints, step: float) -> Floats:
+    relief = case.market.relief
+    if not relief.any():
+        return relief
+    is_full = valuation.whole.of(sites).existing_kwh >= case.market.most_kwh
+    return np.clip(relief + np.where(is_full, step, -step) * (relief > 0), 0, 1)
+
+
+def _certified(case: Case, plan: Layout, clock: Clock, progress: Progress) -> float:
+    problem = certificate(case, plan, progress)
+    if not problem.pair_count:
+        return 0.0
+    whole = relax(problem, np.arange(problem.site_count), problem.required)
+    strides = np.geomspace(0.3, 0.004, _CERTIFICATE_STEPS)
+    found = tighten(whole, *tolls_of_choice(problem, plan.sites), strides, -np.inf, clock)
+    return min(found.value, float(problem.ceiling.sum()))
+
+
+def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, clock: Clock) -> Outcome:
+    """Local search on true values, with the ports chosen afresh for each move. `problem` is over the `core`."""
+    best = affordable_part(valuation, sites)
+    for _ in range(_POLISHING_ROUNDS if len(sites) <= _MOST_POLISHED else 0):
+        if clock.is_past():
+            break
+        layout = Layout(problem.at_price(best.price), core.searchsorted(best.sites))
+        moves = list_moves_in_blocks(
+            layout, np.flatnonzero(~layout.open[:-1]), np.append(problem.required, False), clock
+        )
+        order = np.argsort(best.price * moves.cost - moves.value, kind="stable")
+        order = order[moves.count[order] <= problem.count - layout.count]
+        tried = np.concatenate([order[moves.count[order] == change][:most] for change, most in _TRIED.items()])
+        changed = (np.setdiff1d(np.append(layout.sites, moves.add[k]), [moves.drop[k], len(core)]) for k in tried)
+        better = valuation.best_of([core[one] for one in changed], best.value * (1 + 1e-9)) if len(tried) else None
+        if better is None:
+            break
+        best = better
+    return best
+
+
+def affordable_part(valuation: Valuation, sites: Ints) -> Outcome:
+    """The sites with their ports, less the least busy ones if the true costs turn out to be over the budget."""
+    while (outcome := valuation.of(sites)) is None:
+        drawn = valuation.whole.of(sites)
+        load = np.bincount(drawn.station, drawn.share * valuation.case.brief.demand.kwh_day[drawn.row], len(sites))
+        optional = np.flatnonzero(~valuation.case.sites.required[sites])
+        if not len(optional):
+            return Outcome(sites, np.zeros((len(sites), 2)), -np.inf, 0.0, 0.0, 0.0)
+        sites = np.delete(sites, optional[np.argsort(load[optional], kind="stable")[: len(optional) // 200 + 1]])
+    return outcome
