@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
 from ..data import Stations
 from ..errors import InfeasibleError
 from ..limits import MAX_CELLS, refuse_above
 from ..progress import Progress
+from ..space.grouping import SAME_PLACE_M
 from .case import Case, Setting
 from .clock import Clock
 from .descent import descend
 from .layout import Layout
-from .search import quick_layout
+from .search import money_price, quick_layout
 
 _STEPS_PER_RADIUS = 2.5
 _REFINEMENTS = 3
@@ -45,7 +47,7 @@ def lattice(setting: Setting) -> tuple[Floats, float]:
         xy = np.vstack([xy, points.xy[np.argsort(-points.kwh_day, kind="stable")[:_HEAVIEST_POINTS]]])
     if brief.area is not None:
         xy = np.vstack([xy, brief.area.centroids])
-    xy = brief.allowed(xy)
+    xy = _free(setting, xy)
     if not len(xy):
         raise InfeasibleError(
             "No place near the demand lies in the area and far enough from the existing stations. "
@@ -54,20 +56,34 @@ def lattice(setting: Setting) -> tuple[Floats, float]:
     return xy, step
 
 
+def _free(setting: Setting, xy: Floats) -> Floats:
+    """The points at which a station may stand, and none does."""
+    brief = setting.brief
+    xy, taken = brief.allowed(xy), np.vstack([brief.existing.xy, brief.built.xy])
+    return xy[cKDTree(taken).query(xy)[0] > 10 * SAME_PLACE_M] if len(taken) and len(xy) else xy
+
+
 def refined(setting: Setting, xy: Floats, step: float, clock: Clock, progress: Progress) -> tuple[Floats, Ints]:
-    """Add finer points around a quick plan on the lattice. Also give the rows of that plan, moved to its best."""
-    problem = Case(setting, Stations(xy), progress.part(0, 0.7)).pose().problem
-    chosen, found = xy[quick_layout(problem, clock).sites], [xy]
+    """Add finer points around a quick plan on the lattice. Also give the sites of that plan, moved to its best."""
+    problem, built = Case(setting, Stations(xy), progress.part(0, 0.7)).posed.problem, len(setting.brief.built)
+    price = money_price(problem, clock)
+    chosen, found = xy[quick_layout(problem.at_price(price), clock).sites[built:] - built], [xy]
     for level in range(1, _REFINEMENTS + 1):
         if not len(chosen) or clock.is_past(0.3):
             break
-        near = setting.brief.allowed(points_around(chosen, step / 3**level))
-        layout = Layout(Case(setting, Stations(near), progress.quiet()).pose().problem, rows_of(chosen, near))
-        descend(layout, clock)
-        chosen = near[layout.sites]
+        near = _free(setting, points_around(chosen, step / 3**level))
+        problem = Case(setting, Stations(near), progress.quiet()).posed.problem.at_price(price)
+        layout = Layout(problem, sites_at(chosen, near, built))
+        descend(layout, clock, price)
+        chosen = near[layout.sites[built:] - built]
         found.append(near if level == 1 else chosen)
     xy = np.unique(np.vstack(found), axis=0)
-    return xy, rows_of(chosen, xy)
+    return xy, sites_at(chosen, xy, built)
+
+
+def sites_at(some: Floats, among: Floats, built: int) -> Ints:
+    """The sites of a case that are `built`, and those at some of its other points."""
+    return np.append(np.arange(built), built + rows_of(some, among))
 
 
 def rows_of(some: Floats, among: Floats) -> Ints:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, members, run_heads
 from .clock import Clock
-from .layout import Layout
 from .problem import Problem
 from .relaxation import Relaxation, Relaxed
 
@@ -27,22 +26,16 @@ class Bound:
     price: float
 
 
-def first_tolls(layout: Layout) -> Floats:
-    """Tolls between the gains of each row's best and second-best chosen site."""
-    problem = layout.problem
-    pairs = layout.open_pairs()
-    others = pairs[pairs != layout.owner[problem.row[pairs]]][::-1]
-    second = np.zeros(len(layout.owner))
-    second[problem.row[others]] = problem.gain[others]
-    return (problem.gain[layout.owner] + second) / 2
-
-
-def toll_scale(layout: Layout) -> Floats:
-    """The size of a worthwhile change in each row's toll."""
-    problem = layout.problem
-    served = problem.gain[layout.owner]
-    typical = 2 * (served - first_tolls(layout)).sum() / max(problem.weight[served > 0].sum(), 1e-300)
-    return problem.weight * typical if typical > 0 else problem.ceiling
+def tolls_of_choice(problem: Problem, sites: Ints) -> tuple[Floats, Floats]:
+    """First tolls, between the gains of each row's best two of these sites; and the size of a worthwhile change."""
+    pairs = problem.site_pairs[members(problem.site_starts, sites)[0]]
+    pairs = pairs[np.lexsort((-problem.gain[pairs], problem.row[pairs]))]
+    best, second = np.zeros((2, len(problem.weight)))
+    for gains in (best, second):
+        heads = run_heads(problem.row[pairs])
+        gains[problem.row[pairs[heads]]], pairs = problem.gain[pairs[heads]], pairs[~heads]
+    typical = (best - second).sum() / max(problem.weight[best > 0].sum(), 1e-300)
+    return (best + second) / 2, problem.weight * typical if typical > 0 else problem.ceiling
 
 
 def rounded(problem: Problem, bound: float) -> float:

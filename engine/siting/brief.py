@@ -24,7 +24,7 @@ from .objectives import Objective
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """`count` and `budget` are infinite where there is no limit."""
+    """`count` and `budget` are infinite where there is no limit. The budget covers what is `built`, too."""
 
     demand: Demand
     existing: Stations
@@ -36,6 +36,8 @@ class Brief:
     area: Polygons | None
     rule: PortRule
     travel: Travel
+    built: Stations = NO_STATIONS
+    full_size: bool = False
 
     def __post_init__(self) -> None:
         if not (self.count >= 1 and self.count == np.floor(self.count)):
@@ -95,6 +97,8 @@ def check_destinations(candidates: Stations | None, travel: Travel) -> None:
 def usable_candidates(brief: Brief, candidates: Stations, progress: Progress) -> Ints:
     """The candidates that lie in the area and keep their distance from existing stations."""
     if not len(candidates):
+        if len(brief.built):
+            return np.empty(0, dtype=int)
         raise InputError("There are no candidate sites. Add some, or leave CANDIDATES out to build anywhere.")
     usable = np.ones(len(candidates), dtype=bool)
     for allowed, fault, remedy in (
@@ -110,7 +114,7 @@ def usable_candidates(brief: Brief, candidates: Stations, progress: Progress) ->
         if candidates.required[barred].any():
             names = names_of(candidates, barred[candidates.required[barred]])
             raise InfeasibleError(f"The required sites {names} {fault}. {remedy}, or do not require them.")
-        if not usable.any():
+        if not usable.any() and not len(brief.built):
             raise InfeasibleError(f"All the candidates {fault}. {remedy}, or add other candidates.")
         if len(barred):
             progress.warn(f"{len(barred):,} candidates {fault} and are left out: {names_of(candidates, barred)}.")

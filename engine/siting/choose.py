@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,53 +12,63 @@ from ..progress import Progress
 from .case import Case
 from .clock import Clock
 from .covering import fewest_sites, least_worst
+from .enumeration import best_affordable, best_served, every_choice
 from .layout import Layout
-from .objectives import MINIMISED, Objective, Posed, costs_with
+from .least_costs import least_tariff
+from .objectives import MINIMISED, SERVING, Objective, costs_with
 from .problem import BUDGET_ROUNDING, Problem
 from .search import find_bound, quick_layout, solve
+from .served import search_served
 from .settle import check_affordable, within_true_budget
+from .valuation import Outcome, Valuation
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
+    """`outcome` holds the sites' ports, if those are settled."""
+
     sites: Ints
-    posed: Posed
     bound: float
+    outcome: Outcome | None = None
 
 
-def choose_sites(case: Case, start: Ints | None, clock: Clock, rng: np.random.Generator, progress: Progress) -> Choice:
-    posed = case.pose()
-    problem = posed.problem
-    check_affordable(case, problem)
-    if case.brief.objective == Objective.FEWEST_SITES:
-        return _fewest(case, posed, clock, rng, progress)
-    if case.brief.objective == Objective.LEAST_WORST_DISTANCE:
-        return _least_worst(case, clock, rng, progress)
-    found = solve(problem, clock, rng, progress, start=start)
-    sites = within_true_budget(case, problem, found.sites, found.core, found.price, clock)
-    return _choice(case, posed, sites, _bound_alone(case, problem, clock) if case.is_mixed else found.bound)
-
-
-def bound_given_sites(case: Case, sites: Ints, clock: Clock) -> Choice:
-    """Settle and bound the sites that another solver chose."""
-    posed = case.pose()
-    sites = within_true_budget(case, posed.problem, sites, sites, 0.0, clock, spend=False)
-    return _choice(case, posed, sites, _bound_alone(case, posed.problem, clock))
-
-
-def _choice(case: Case, posed: Posed, sites: Ints, bound: float) -> Choice:
-    return Choice(sites, posed, posed.offset - bound if case.brief.objective in MINIMISED else posed.offset + bound)
-
-
-def _bound_alone(case: Case, problem: Problem, clock: Clock) -> float:
-    if not problem.pair_count:
-        return 0.0
-    problem = case.kindest(problem) if case.is_mixed else problem
-    return min(find_bound(quick_layout(problem, clock), clock, time_share=1).value, float(problem.ceiling.sum()))
+def choose_sites(
+    valuation: Valuation, start: Ints | None, clock: Clock, rng: np.random.Generator, progress: Progress
+) -> Choice:
+    case, objective = valuation.case, valuation.case.brief.objective
+    check_affordable(valuation)
+    is_estimate = case.is_priced or (objective in SERVING and (case.needs_certificate or case.market.relief.any()))
+    choices = every_choice(case) if is_estimate else None
+    if objective in SERVING:
+        best = best_served(valuation, choices, clock, progress) if choices else None
+        if best is not None:
+            return Choice(best.sites, best.value + best.doubt, best)
+        sites, bound = search_served(valuation, start, clock, rng, progress)
+        return Choice(sites, bound)
+    if objective == Objective.FEWEST_SITES:
+        return _fewest(valuation, choices, clock, rng, progress)
+    if objective == Objective.LEAST_WORST_DISTANCE:
+        return _least_worst(valuation, choices, clock, rng, progress)
+    posed = case.posed
+    problem, sign = posed.problem, -1 if objective in MINIMISED else 1
+    unpriced = _unpriced(problem)
+    sites = (
+        best_affordable(valuation, choices, lambda some: Layout(unpriced, some).value, clock, progress)
+        if choices
+        else None
+    )
+    if sites is not None:
+        return Choice(sites, posed.offset + sign * Layout(unpriced, sites).value)
+    found = solve(problem, clock, rng, progress, start=start, branches=case.has_true_costs)
+    sites, bound = within_true_budget(case, problem, found.sites, found.core, found.price, clock), found.bound
+    if not case.has_true_costs and problem.pair_count:
+        kindest = problem.with_limits(tariff=least_tariff(case, by_load=True))
+        bound = min(find_bound(quick_layout(kindest, clock), clock, time_share=1).value, float(problem.ceiling.sum()))
+    return Choice(sites, posed.offset + sign * bound)
 
 
 def _require_affordable(case: Case, sites: Ints, aim: str) -> None:
-    cost = case.size(sites, new_only=True)[0].cost if np.isfinite(case.brief.budget) else 0
+    cost = case.size(sites, case.shares(sites, new_only=True)).cost if np.isfinite(case.brief.budget) else 0
     if cost > case.brief.budget * BUDGET_ROUNDING:
         raise InfeasibleError(
             f"No plan within the budget of {case.brief.budget:,.0f} was found that {aim}. "
@@ -70,7 +80,10 @@ def _unpriced(problem: Problem) -> Problem:
     return problem.with_limits(count=np.inf, budget=np.inf, tariff=None, load=None)
 
 
-def _fewest(case: Case, posed: Posed, clock: Clock, rng: np.random.Generator, progress: Progress) -> Choice:
+def _fewest(
+    valuation: Valuation, choices: list[Ints] | None, clock: Clock, rng: np.random.Generator, progress: Progress
+) -> Choice:
+    case, posed = valuation.case, valuation.case.posed
     brief, problem = case.brief, posed.problem
     total, within_reach = brief.demand.kwh_day.sum(), problem.ceiling.sum()
     target = brief.cover_share * total - posed.offset
@@ -85,8 +98,15 @@ def _fewest(case: Case, posed: Posed, clock: Clock, rng: np.random.Generator, pr
         target = problem.ceiling.sum()
     else:
         target -= 1e-12 * total
+    unpriced = _unpriced(problem)
+
+    def score(sites: Ints) -> float:
+        return -len(sites) if Layout(unpriced, sites).value >= target else -np.inf
+
+    if choices and (best := best_affordable(valuation, choices, score, clock, progress)) is not None:
+        return Choice(best, len(best))
     aim = f"covers {brief.cover_share:.0%} of the demand"
-    sites, proven = fewest_sites(_unpriced(problem), target, clock, rng, progress)
+    sites, proven = fewest_sites(unpriced, target, clock, rng, progress)
     if sites is None:
         raise InfeasibleError(
             f"No plan was found that {aim} with stations {brief.min_spacing_m:,.0f} m apart. "
@@ -101,10 +121,13 @@ def _fewest(case: Case, posed: Posed, clock: Clock, rng: np.random.Generator, pr
         cheaper, _ = fewest_sites(problem, target, clock, rng, progress.quiet())
         sites = sites if cheaper is None else cheaper
     _require_affordable(case, sites, aim)
-    return Choice(sites, posed, proven)
+    return Choice(sites, proven)
 
 
-def _least_worst(case: Case, clock: Clock, rng: np.random.Generator, progress: Progress) -> Choice:
+def _least_worst(
+    valuation: Valuation, choices: list[Ints] | None, clock: Clock, rng: np.random.Generator, progress: Progress
+) -> Choice:
+    case = valuation.case
     brief, market, reach = case.brief, case.market, case.reach
     closest = costs_with(market, reach, np.arange(reach.site_count))
     reachable = np.isfinite(closest)
@@ -118,6 +141,11 @@ def _least_worst(case: Case, clock: Clock, rng: np.random.Generator, progress: P
     def worst_of(sites: Ints) -> float:
         return float(costs_with(market, reach, sites)[reachable].max())
 
+    if (
+        choices
+        and (best := best_affordable(valuation, choices, lambda some: -worst_of(some), clock, progress)) is not None
+    ):
+        return Choice(best, worst_of(best))
     sites, proven = least_worst(within, worst_of, distances, clock, rng, progress)
     if sites is None:
         problem, target = within(distances[-1])
@@ -131,6 +159,13 @@ def _least_worst(case: Case, clock: Clock, rng: np.random.Generator, progress: P
             f"{brief.travel.unit}. Set {brief.travel.radius_parameter} to 0 for no limit, or {remedy}."
         )
     _require_affordable(case, sites, f"keeps every trip within {worst_of(sites):,.0f} {brief.travel.unit}")
-    # With mixed demand the search's prices were estimates, so what it ruled out under a budget is not proven.
-    exact = not (case.is_mixed and np.isfinite(brief.budget))
-    return Choice(sites, replace(case.pose(worst_of(sites)), offset=0.0), proven if exact else float(distances[0]))
+    if not case.has_true_costs:
+        # The search's prices were estimates, so only what the least costs rule out is proven.
+        cheapest = least_tariff(case, by_load=False)
+
+        def at_least_cost(distance: float) -> tuple[Problem, float]:
+            problem, target = within(distance)
+            return problem.with_limits(tariff=cheapest), target
+
+        proven = least_worst(at_least_cost, worst_of, distances, clock, rng, progress.quiet())[1]
+    return Choice(sites, proven)

@@ -83,7 +83,7 @@ def fewest_sites(
             proven = low = count + 1
         else:
             high = count
-    return best, min(proven, len(best))
+    return best, proven
 
 
 def least_worst(
@@ -112,4 +112,4 @@ def least_worst(
             proven = low if impossible else proven
         else:
             best, high = sites, int(distances.searchsorted(worst_of(sites)))
-    return best, float(distances[min(proven, high)])
+    return best, float(distances[proven])

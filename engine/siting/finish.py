@@ -13,64 +13,88 @@ from .check import check_plan
 from .choose import Choice
 from .clock import Clock
 from .layout import Layout
-from .objectives import MINIMISED, SERVING, Objective, costs_with, fallback_costs
-from .plan import Plan, who_is_served
+from .objectives import SERVING, Objective, costs_with, fallback_costs
+from .plan import Plan, PriorityCost, who_is_served
+from .served import affordable_part
 from .settle import build_order
+from .valuation import Valuation
+
+_ROUNDING = 1e-7
 
 
-def finish(case: Case, choice: Choice, rows: Ints | None, needed: Floats, clock: Clock, progress: Progress) -> Plan:
-    """`rows` are the sites' rows among the candidates, and `needed` is what `beyond_reach` gave."""
-    brief, problem, chosen, old = case.brief, choice.posed.problem, choice.sites, len(case.brief.existing)
-    sized, shares = case.size(chosen)
+def finish(
+    valuation: Valuation, choice: Choice, rows: Ints | None, needed: Floats, clock: Clock, progress: Progress
+) -> Plan:
+    """`rows` are the new sites' rows among the candidates, and `needed` is what `beyond_reach` gave."""
+    case, brief, chosen, outcome = valuation.case, valuation.case.brief, choice.sites, choice.outcome
+    old, built, posed = len(brief.existing), len(brief.built), case.posed
+    if brief.objective in SERVING:
+        outcome = outcome or affordable_part(valuation, chosen)
+        chosen = outcome.sites
+    shares = valuation.whole.shares(chosen)
+    sized = case.size(chosen, shares, None if outcome is None else outcome.ports)
     costs = costs_with(case.market, case.reach, chosen)
     won = _won(case, sized.stations, progress) if brief.objective == Objective.MARKET_SHARE else None
-    value, bound = _value(case, sized, costs, progress), choice.bound
-    if case.market.favour is not None and brief.objective in SERVING:
-        value += float((case.market.favour - 1) @ case.market.counted(costs))
-    if won is not None:
-        value = choice.posed.offset + Layout(problem, chosen).value
-    elif brief.objective in SERVING and brief.demand.polygons is not None:
-        # The search saw sample points and the value is the exact integral, so the bound moves by the difference.
-        bound += value - choice.posed.offset - Layout(problem, chosen).value
-    if abs(bound - value) <= 1e-7 * abs(choice.posed.offset + value) or _is_approximate(case, sized):
-        bound = min(bound, value) if brief.objective in MINIMISED else max(bound, value)
+    value = _value(case, sized, costs, progress) if won is None else posed.offset + Layout(posed.problem, chosen).value
+    priority = None
+    if outcome is not None and case.setting.zones is not None:
+        inside, held, extra = valuation.today.inside, valuation.today.value, case.setting.weight - 1
+        share = ratio(outcome.inside - inside, value - held + extra * inside)
+        priority = PriorityCost(case.setting.weight, float(share), np.nan, value, 0.0)
+        value += extra * outcome.inside
+    bound = within_rounding(choice.bound, value, posed.offset)
     check_plan(brief, case.sites, sized, value, bound)
+    candidate = np.concatenate([np.full(built, -1), np.full(len(case.sites) - built, -1) if rows is None else rows])
+    rank = build_order(posed.problem, chosen, sized.station_costs[old:], clock)
     plan = Plan(
         sized,
-        np.concatenate([np.full(old, -1), np.full(len(chosen), -1) if rows is None else rows[chosen]]),
-        np.concatenate([np.zeros(old, dtype=int), build_order(problem, chosen, clock)]),
+        np.concatenate([np.full(old, -1), candidate[chosen]]),
+        np.concatenate([np.zeros(old, dtype=int), rank]),
         float(value),
         float(bound),
         clock.ran_out,
         *who_is_served(case, sized, shares, costs, needed),
         won,
-        baseline=_baseline(case, choice.posed.offset, progress),
-        sites_weighed=len(case.sites),
+        priority,
+        _baseline(valuation),
+        len(case.sites) - built,
     )
+    _explain_small_stations(case, sized, progress)
     warn_of_shortfalls(sized, progress)
-    if not len(chosen):
+    if built and len(chosen) == built:
+        progress.warn("no station is added, as the money is too little for one, or serves more at those that stand.")
+    elif not len(chosen):
         progress.warn("No new station would improve the objective, so the plan has none.")
     progress.step(1)
     return plan
 
 
-def _baseline(case: Case, offset: float, progress: Progress) -> float:
-    """The objective's value with the existing stations alone."""
+def within_rounding(bound: float, value: float, offset: float = 0.0) -> float:
+    """The value, if the bound differs from it only by rounding. A bound that is any further off is left as it is."""
+    return value if abs(bound - value) <= _ROUNDING * (abs(offset) + abs(value)) else bound
+
+
+def _explain_small_stations(case: Case, sized: SizedStations, progress: Progress) -> None:
+    brief, stations = case.brief, sized.stations
+    smaller = stations.new & (sized.unmet_kwh > 0)
+    if brief.objective in SERVING and np.isfinite(brief.budget) and not brief.full_size and smaller.any():
+        without = (smaller & (stations.fast_ports == 0) & (sized.needed_fast > 0)).sum()
+        progress.info(
+            f"{smaller.sum():,} new stations have fewer ports than their demand wants, and {without:,} of them no fast "
+            "port, as the money serves more elsewhere or a limit binds. FULL_SIZE builds fewer stations, with all "
+            "the ports that their limits allow."
+        )
+
+
+def _baseline(valuation: Valuation) -> float:
+    """The objective's value with the existing stations, and with those that are built as they stand."""
+    case = valuation.case
     brief, standing = case.brief, case.market.nearest[1]
-    if not len(brief.existing) or brief.objective == Objective.FEWEST_SITES:
+    if not len(brief.existing) + len(brief.built) or brief.objective == Objective.FEWEST_SITES:
         return np.nan
     if brief.objective == Objective.LEAST_WORST_DISTANCE:
         return float(standing[np.isfinite(standing) | (np.diff(case.reach.starts) > 0)].max())
-    if brief.objective not in SERVING:
-        return offset
-    sized = case.size(np.empty(0, dtype=int))[0]
-    return _value(case, sized, standing, progress) + offset - float(case.market.held.sum())
-
-
-def _is_approximate(case: Case, sized: SizedStations) -> bool:
-    """Whether the exact value may pass the search's bound: polygons were sampled, or stations share a place."""
-    xy = sized.stations.xy
-    return case.brief.demand.polygons is not None or len(np.unique(xy.round(3), axis=0)) < len(xy)
+    return valuation.today.value if brief.objective in SERVING else case.posed.offset
 
 
 def _value(case: Case, sized: SizedStations, costs: Floats, progress: Progress) -> float:

@@ -8,17 +8,20 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Ints, ratio
 from ..data import Stations
 from ..progress import Progress
-from .anywhere import lattice, rows_of
+from .anywhere import lattice, sites_at
 from .brief import usable_candidates
 from .case import Case, Setting
 from .choose import Choice
 from .clock import Clock
+from .enumeration import every_choice
 from .finish import finish
 from .layout import Layout
 from .objectives import pose
 from .plan import Plan, beyond_reach
 from .problem import Problem
-from .settle import within_true_budget
+from .search import money_price
+from .share_ports import best_with_share
+from .valuation import Outcome, Valuation
 
 _MOST_MOVES = 20_000
 _SWAPS_A_ROUND = 200
@@ -89,7 +92,7 @@ def _ranked(standings: Floats) -> Ints:
 
 
 def _in_zones(case: Case, whole: Problem, inside: Floats) -> Problem:
-    doubled = pose(case.market.favouring(1 + inside), case.sites, case.reach, case.is_priced).problem
+    doubled = pose(case.market.changed(favour=1 + inside), case.sites, case.reach, case.is_priced).problem
     kept = np.append(doubled.weight > whole.weight, False)[whole.row]
     load = None if whole.load is None else whole.load * kept
     return whole.with_limits(gain=whole.gain * kept, load=load, tariff=None, conflicts=None)
@@ -99,12 +102,14 @@ def _sites_and_starts(
     setting: Setting, candidates: Stations | None, plans: list[Plan], progress: Progress
 ) -> tuple[Stations, Ints | None, list[Ints]]:
     """The sites, their rows among any candidates, and each plan's choice of them."""
+    built = len(setting.brief.built)
     if candidates is None:
-        places = [plan.stations.xy[plan.stations.new] for plan in plans]
+        places = [plan.stations.xy[plan.stations.new][built:] for plan in plans]
         xy = np.unique(np.vstack([lattice(setting)[0], *places]), axis=0)
-        return Stations(xy), None, [rows_of(some, xy) for some in places]
+        return Stations(xy), None, [sites_at(some, xy, built) for some in places]
     rows = usable_candidates(setting.brief, candidates, progress)
-    starts = [rows.searchsorted(plan.candidate[plan.stations.new]) for plan in plans]
+    starts = [built + rows.searchsorted(plan.candidate[plan.candidate >= 0]) for plan in plans]
+    starts = [np.append(np.arange(built), start) for start in starts]
     return candidates.take(rows).changed(new=True, competitor=False), rows, starts
 
 
@@ -112,7 +117,6 @@ def plan_by_exchanges(
     setting: Setting,
     candidates: Stations | None,
     plans: list[Plan],
-    inside: Floats,
     share: float,
     clock: Clock,
     progress: Progress,
@@ -120,21 +124,42 @@ def plan_by_exchanges(
     """The best plan found that gives the share, starting from these plans and from none. Its bound is trivial."""
     sites, rows, starts = _sites_and_starts(setting, candidates, plans, progress)
     case = Case(setting, sites, progress.part(0, 0.2))
-    posed = case.pose()
-    whole, zones = posed.problem, _in_zones(case, posed.problem, inside)
+    whole = case.posed.problem.at_price(money_price(case.posed.problem, clock))
+    zones = _in_zones(case, whole, np.empty(0) if setting.zones is None else setting.zones.inside)
     alone, alone_inside = whole.alone(whole.gain), zones.alone(zones.gain)
     fresh = [np.argsort(-gain, kind="stable")[:_FRESH_SITES] for gain in (alone, alone_inside - share * alone)]
     pool = np.unique(np.concatenate([*starts, *fresh]))
     starts.insert(1, np.flatnonzero(whole.required))
     distinct = [pool.searchsorted(start) for start in dict.fromkeys(map(tuple, starts))]
-    exchanges = _Exchanges(whole.only(pool), zones.only(pool), sites.xy[pool], share, clock)
+    exchanges = _Exchanges(whole.only(pool), zones.only(pool), case.sites.xy[pool], share, clock)
     best = exchanges.best_from(distinct, progress.part(0.2, 0.9))
     if best is None:
         return None
-    chosen = within_true_budget(case, whole, pool[best], pool[best], 0.0, clock, spend=False)
-    if case.brief.wants_exact_count and len(chosen) < case.brief.count:
-        progress.warn(
-            f"To keep to PRIORITY_SHARE, the plan has {len(chosen):,} of the {case.brief.count:,.0f} new stations."
-        )
-    choice = Choice(chosen, posed, posed.offset + float(whole.ceiling.sum()))
-    return finish(case, choice, rows, beyond_reach(case, progress), clock, progress)
+    valuation = Valuation(case)
+    found = best_with_share(valuation, [pool[best]], share, clock, progress.quiet())[0] or valuation.of(pool[best])
+    return found and _finished(valuation, found, np.inf, rows, clock, progress)
+
+
+def plan_by_enumeration(
+    setting: Setting, candidates: Stations | None, share: float, clock: Clock, progress: Progress
+) -> Plan | None:
+    """The best plan that gives the share, if the case is small enough to try every choice of sites and ports."""
+    if candidates is None:
+        return None
+    sites, rows, _ = _sites_and_starts(setting, candidates, [], progress)
+    valuation = Valuation(Case(setting, sites, progress.quiet()))
+    choices = every_choice(valuation.case)
+    if choices is None:
+        return None
+    best, is_proven = best_with_share(valuation, choices, share, clock, progress)
+    return _finished(valuation, best, best.value, rows, clock, progress) if best and is_proven else None
+
+
+def _finished(
+    valuation: Valuation, found: Outcome, bound: float, rows: Ints | None, clock: Clock, progress: Progress
+) -> Plan:
+    brief, count = valuation.case.brief, len(found.sites)
+    if brief.wants_exact_count and count < brief.count:
+        progress.warn(f"To keep to PRIORITY_SHARE, the plan has {count:,} of the {brief.count:,.0f} new stations.")
+    needed = beyond_reach(valuation.case, progress)
+    return finish(valuation, Choice(found.sites, bound, found), rows, needed, clock, progress)

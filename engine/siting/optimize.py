@@ -7,7 +7,6 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..assumptions import DEFAULTS, Assumptions
 from ..data import NO_STATIONS, Demand, Stations
 from ..errors import InputError
@@ -15,20 +14,22 @@ from ..geometry import Polygons
 from ..progress import Progress
 from ..sizing.loads import LoadModel
 from ..sizing.rule import PortRule, Sizing
-from ..space.reach import STRAIGHT_LINE, StraightLine
+from ..space.reach import STRAIGHT_LINE
 from ..space.sampling import sample_demand
 from ..travel import Travel
-from .anywhere import lattice, refined, rows_of
+from .anywhere import lattice, refined
 from .brief import Brief, check_destinations, usable_candidates
 from .case import Case, Setting
-from .choose import bound_given_sites, choose_sites
+from .choose import Choice, choose_sites
 from .clock import Clock
 from .finish import finish
 from .objectives import SERVING, WITH_DECAY, Market, Objective
 from .plan import Plan, beyond_reach
 from .priority import Priority, plan_with_priority
-from .settle import check_affordable, filled_to_count
-from .sparrow import SparrowSiting, sparrow_search
+from .served import bound_served
+from .settle import filled_to_count
+from .sparrow_siting import sites_by_sparrows
+from .valuation import Valuation
 
 DEFAULT_COUNT = 10
 _LOOSE_GAP = 0.05
@@ -56,6 +57,8 @@ def optimize_sites(
     priority: Priority | None = None,
     sizing: Sizing = Sizing.WAIT_TARGET,
     limit_ports: bool = False,
+    full_size: bool = False,
+    built: Stations | None = None,
     solver: Solver = Solver.AUTOMATIC,
     sparrows: int = 100,
     iterations: int = 200,
@@ -67,8 +70,14 @@ def optimize_sites(
 ) -> Plan:
     """Choose up to `count` new stations that cost at most `budget`, and say how far they can be from the best.
 
-    A station is priced with the ports that `size_stations` would give it. `assumptions.max_ports` applies with a
-    budget, or with `limit_ports`. Without candidates, sites may lie anywhere in the area. A time limit of 0 means none.
+    For the regional, individual and coverage objectives, the ports are chosen with the sites, so a station may be
+    smaller than its demand wants. With `full_size`, and for the other objectives, it gets all that it needs within its
+    limits. `assumptions.max_ports` applies with a budget, or with `limit_ports`; limits on power always do.
+
+    `built` are the new stations of an earlier plan. For those three objectives they are part of this plan and of its
+    budget, and may gain ports. For the others they are existing stations of one's own.
+
+    Without candidates, sites may lie anywhere in the area. A time limit of 0 means none.
     """
     progress = progress or Progress()
     objective, existing = Objective(objective), NO_STATIONS if existing is None else existing
@@ -83,8 +92,11 @@ def optimize_sites(
         assumptions = replace(assumptions, decay=0)
     if budget is None and not limit_ports:
         assumptions = replace(assumptions, max_ports=0)
-    if assumptions.max_kw or (candidates is not None and not np.isnan(candidates.max_kw).all()):
-        progress.warn("Limits on power play no part in choosing these sites. Size Stations applies them.")
+    built, own = NO_STATIONS if built is None else built.changed(new=True, competitor=False), 0
+    if objective not in SERVING:
+        existing, built, own = existing.join(built), NO_STATIONS, len(built)
+    if len(built) and budget is None:
+        raise InputError("To go on from the stations that are built, give a budget that covers them too.")
     if objective in SERVING and np.isinf(travel.limit(assumptions)):
         progress.warn("With no radius, any one station serves all the demand. Set a radius, or minimise distance.")
     brief = Brief(
@@ -98,20 +110,24 @@ def optimize_sites(
         area,
         PortRule(Sizing(sizing), assumptions),
         travel,
+        built,
+        full_size and objective in SERVING,
     )
     clock = Clock(time_limit_s, progress)
     brief.warn_of_stranded(candidates, progress)
     samples = sample_demand(demand, travel, assumptions, progress)
-    market = Market(objective, samples.points, brief.existing, travel, assumptions, progress.quiet())
+    market = Market(objective, samples.points, brief.existing, travel, assumptions, progress.quiet(), built=own)
     setting = Setting(brief, samples, market, LoadModel(demand, assumptions))
 
-    def solve(favour: Floats | None, part: Progress) -> Plan:
-        favoured = replace(setting, market=market.favouring(favour))
-        return _solve(favoured, candidates, flock, clock, np.random.default_rng(seed), part)
+    if demand.polygons is not None and objective not in SERVING and travel.by_position:
+        progress.info(f"This objective and its bound are measured at {len(samples.row):,} points in the polygons.")
+
+    def solve(weighted: Setting, part: Progress) -> Plan:
+        return _solve(weighted, candidates, flock, clock, np.random.default_rng(seed), part)
 
     flock = (sparrows, iterations) if solver == Solver.SPARROW_SEARCH else None
     if priority is None:
-        plan = solve(None, progress)
+        plan = solve(setting, progress)
     elif flock:
         raise InputError("Sparrow search takes no priority zones. Set SOLVER to 0.")
     else:
@@ -148,13 +164,16 @@ def _solve(
     case = Case(setting, sites, progress.part(0.1, 0.2))
     needed = beyond_reach(case, progress)
     searching = progress.part(0.2, 0.9)
+    valuation = Valuation(case)
     if flock is None:
-        choice = choose_sites(case, start, clock, rng, searching)
+        choice = choose_sites(valuation, start, clock, rng, searching)
     else:
-        case, chosen = _by_sparrows(case, rows is None, *flock, clock, rng, searching)
-        choice = bound_given_sites(case, chosen, clock)
-    chosen = filled_to_count(case, choice.posed.problem, choice.sites, clock, progress)
-    return finish(case, replace(choice, sites=chosen), rows, needed, clock, progress)
+        valuation, chosen = sites_by_sparrows(valuation, rows is None, *flock, clock, rng, searching)
+        choice = Choice(chosen, bound_served(valuation, chosen, clock, progress.quiet()))
+    chosen = filled_to_count(valuation, choice.sites, clock, progress)
+    if len(chosen) > len(choice.sites):
+        choice = Choice(chosen, choice.bound)
+    return finish(valuation, choice, rows, needed, clock, progress)
 
 
 def _check_choices(
@@ -177,26 +196,3 @@ def _check_sizes(free_count: int | None, flock: tuple[int, int] | None) -> None:
     for name, given, most in zip(("SPARROWS", "ITERATIONS"), flock or (), (_MOST_SPARROWS, _MOST_ITERATIONS)):
         if not 0 <= given <= most or (name, given) == ("SPARROWS", 0):
             raise InputError(f"{name} is {given:,.0f}. Set it from 1 to {most:,}.")
-
-
-def _by_sparrows(
-    case: Case,
-    anywhere: bool,
-    sparrows: int,
-    iterations: int,
-    clock: Clock,
-    rng: np.random.Generator,
-    progress: Progress,
-) -> tuple[Case, Ints]:
-    problem = case.pose().problem
-    check_affordable(case, problem)
-    free = anywhere and isinstance(case.brief.travel, StraightLine)
-    siting = SparrowSiting(case, problem, free)
-    xy, layout = siting.decode(
-        sparrow_search(siting.fitness, siting.dimensions, sparrows, iterations, rng, clock, progress)
-    )
-    if not free:
-        return case, layout.sites
-    # The sparrows' own places join the lattice, so that the bound covers them too.
-    everywhere = np.unique(np.vstack([case.sites.xy, xy]), axis=0)
-    return Case(case.setting, Stations(everywhere), progress.quiet()), rows_of(xy, everywhere)

@@ -19,8 +19,9 @@ from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ..sizing.stations import SizedStations, choose_ports, warn_of_shortfalls, with_ports
 from ..space.reach import STRAIGHT_LINE
 from ..space.service import drawn_shares
+from .objectives import SERVING, WITH_DECAY, Objective
 from .optimize import optimize_sites
-from .plan import AnyPlan
+from .plan import AnyPlan, Plan
 
 _MOST_YEARS = 50
 
@@ -29,8 +30,8 @@ _MOST_YEARS = 50
 class Phase(AnyPlan):
     """All that stands at the end of a year. `year` is when each station opened, from 1, or 0 if it stood before.
 
-    `spent` is this year's money at each station. `year_gap` is that of this year's new sites, given all earlier
-    choices.
+    `spent` is this year's money at each station. `year_gap` is that of this year's choice, given all earlier ones,
+    and `year_added_gap` the same in what the year adds.
     """
 
     year: Ints
@@ -38,6 +39,7 @@ class Phase(AnyPlan):
     growth: float
     unspent: float
     year_gap: float
+    year_added_gap: float = np.nan
 
     @property
     def gap(self) -> float:
@@ -50,12 +52,49 @@ def _resized(
 ) -> SizedStations:
     """The plan's own stations get the ports that the demand needs, as far as the money goes. None is taken away."""
     given, standing = options.get("assumptions", DEFAULTS), stations.changed(new=False)
+    if options.get("objective", Objective.REGIONAL) not in WITH_DECAY:
+        given = replace(given, decay=0)
     rule = PortRule(Sizing(options.get("sizing", Sizing.WAIT_TARGET)), given)
     shares = drawn_shares(demand, stations, options.get("travel", STRAIGHT_LINE), given, progress)
     loads = LoadModel(demand, given).at_stations(shares)
-    limits = PortLimits.of(standing, given, np.where(stations.new, port_limits(stations, given.max_ports), 0))
+    most = np.where(stations.new, port_limits(stations, given.max_ports), 0)
+    limits = PortLimits.of(standing, given, most, by_power=True)
     ports = choose_ports(loads, rule, Prices.of(standing, given), limits, money, progress) if money > 0 else limits.kept
     return with_ports(stations, loads, rule, replace(limits, kept=limits.kept * ~stations.new[:, None]), ports)
+
+
+def _year(
+    demand: Demand,
+    sites: Stations | None,
+    stations: Stations,
+    money: float,
+    options: dict[str, Any],
+    progress: Progress,
+) -> tuple[SizedStations, Plan | None]:
+    """What stands after a year, and the plan that chose its sites if there is one. `money` is all the years' so far."""
+    given, is_serving = options.get("assumptions", DEFAULTS), options.get("objective", Objective.REGIONAL) in SERVING
+
+    def left() -> float:
+        return max(money - float(Prices.of(stations, given).capital(stations.ports) @ stations.new), 0)
+
+    if stations.new.any() and not is_serving:
+        # Ports play no part in these objectives, so the earlier stations first get those that they need.
+        stations = _resized(stations, demand, left(), options, progress.quiet()).stations
+    old, built = (stations.take(np.flatnonzero(among)) for among in (~stations.new, stations.new))
+    try:
+        if sites is not None and not len(sites) and len(built) and not is_serving:
+            raise InfeasibleError("Every candidate is built on.")
+        budget = money if is_serving else left()
+        plan = optimize_sites(demand, sites, old, **options | {"budget": budget}, built=built, progress=progress)
+    except InfeasibleError as error:
+        if not len(built):
+            raise
+        progress.warn(f"no station is added. {error}")
+        return _resized(stations, demand, left() * is_serving, options, progress.quiet()), None
+    added = plan.stations.take(np.arange(len(stations), len(plan.stations)))
+    if not is_serving:
+        return _resized(stations.join(added), demand, 0, options, progress.quiet()), plan
+    return replace(plan.sized, stations=plan.stations.changed(required=stations.join(added).required)), plan
 
 
 def plan_phases(
@@ -70,7 +109,7 @@ def plan_phases(
 ) -> list[Phase]:
     """Each year's demand is the year before's times 1 + its growth; a single growth holds for every year.
 
-    Money goes first to ports at the stations of earlier years, then to new sites, and what is left is carried on.
+    A year's money buys new sites and more ports at the stations of earlier years, and what is left is carried on.
     The `options` are those of `optimize_sites`, and hold for each year.
     """
     progress, growths = progress or Progress(), list(growths) * (len(budgets) if len(growths) == 1 else 1)
@@ -80,36 +119,26 @@ def plan_phases(
         raise InputError(f"Give GROWTHS one fraction above -1, or one for each of the {len(budgets)} years.")
     stations = (NO_STATIONS if existing is None else existing).changed(new=False)
     row, (rank, year) = np.full(len(stations), -1), np.zeros((2, len(stations)), dtype=int)
-    money, paid, phases = 0.0, np.zeros(len(stations)), list[Phase]()
-    for number, (budget, growth) in enumerate(zip(budgets, np.cumprod(1 + np.array(growths))), 1):
-        part, grown, gap = (
-            progress.part((number - 1) / len(budgets), number / len(budgets)),
-            demand.scaled(growth),
-            np.nan,
-        )
+    paid, phases = np.zeros(len(stations)), list[Phase]()
+    for number, (money, growth) in enumerate(zip(np.cumsum(budgets), np.cumprod(1 + np.array(growths))), 1):
+        part, grown = progress.part((number - 1) / len(budgets), number / len(budgets)), demand.scaled(growth)
         part.warn = lambda message, number=number: progress.warn(f"Year {number}: {message}")  # type: ignore[misc]
-        money += budget
-        if stations.new.any():
-            stations = (sized := _resized(stations, grown, money, options, part.quiet())).stations
-        left = money - (sized.cost - paid.sum() if stations.new.any() else 0)
         free = None if candidates is None else np.setdiff1d(np.arange(len(candidates)), row)
+        sites = None if candidates is None or free is None else candidates.take(free)
         try:
-            if free is not None and not len(free):
-                raise InfeasibleError("Every candidate is built on.")
-            sites = None if candidates is None or free is None else candidates.take(free)
-            plan = optimize_sites(grown, sites, stations, **options | {"budget": max(left, 0)}, progress=part)
+            sized, plan = _year(grown, sites, stations, float(money), options, part)
         except InfeasibleError as error:
-            if number == len(budgets) and not stations.new.any():
+            if number == len(budgets):
                 raise
             part.warn(f"no station is added. {error}")
-        else:
-            new, gap = np.flatnonzero(plan.stations.new), plan.gap
-            stations = stations.join(plan.stations.take(new))
+            sized, plan = _resized(stations, grown, 0, options, part.quiet()), None
+        gaps, new = (np.nan, np.nan) if plan is None else (plan.gap, plan.added_gap), slice(len(stations), None)
+        if plan is not None:
             row = np.append(row, plan.candidate[new] if free is None else free[plan.candidate[new]])
-            rank, year = np.append(rank, plan.rank[new] + rank.max(initial=0)), np.append(year, [number] * len(new))
-        sized = _resized(stations, grown, 0, options, part.quiet())
-        spent = sized.station_costs - np.append(paid, np.zeros(len(stations) - len(paid)))
-        money, paid = money - spent.sum(), sized.station_costs
-        phases.append(Phase(sized, row, rank, year.astype(int), spent, float(growth), float(money), gap))
+            rank = np.append(rank, np.argsort(np.argsort(plan.rank[new])) + 1 + rank.max(initial=0))
+            year = np.append(year, np.full(len(row) - len(year), number))
+        spent = sized.station_costs - np.append(paid, np.zeros(len(row) - len(paid)))
+        stations, paid = sized.stations, sized.station_costs
+        phases.append(Phase(sized, row, rank, year, spent, float(growth), float(money - sized.cost), *gaps))
     warn_of_shortfalls(phases[-1].sized, progress)
     return phases

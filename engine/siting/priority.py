@@ -12,13 +12,15 @@ from ..data import Stations
 from ..errors import InfeasibleError, InputError
 from ..geometry import Polygons
 from ..progress import Progress
-from ..space import shapes
 from ..space.reach import nearest_sites
 from .case import Setting
+from .check import check_bound
 from .clock import Clock
-from .least_share import plan_by_exchanges
+from .finish import within_rounding
+from .least_share import plan_by_enumeration, plan_by_exchanges
 from .objectives import MINIMISED, SERVING, Objective
 from .plan import Plan, PriorityCost
+from .zones import ZoneDemand
 
 _USUAL_WEIGHT = 2.0
 _WEIGHTS = (1.5, 2.5, 6.0, 30.0, 1000.0)
@@ -27,7 +29,7 @@ _HALVINGS = 4
 
 @dataclass(frozen=True, eq=False)
 class Priority:
-    """Demand that stations draw from the `zones` counts `weight` times, by default twice.
+    """Demand that stations serve in the `zones` counts `weight` times, by default twice.
 
     With a `least_share`, the zones get at least that share of the service which the plan adds.
     """
@@ -60,33 +62,28 @@ def _noting(progress: Progress) -> tuple[Progress, list[str]]:
 
 
 class _Trials:
-    def __init__(self, solve: Callable[[Floats | None, Progress], Plan], setting: Setting, inside: Floats) -> None:
-        self._solve, self._market, self._inside = solve, setting.market, inside
+    def __init__(self, solve: Callable[[Setting, Progress], Plan], setting: Setting, inside: Floats) -> None:
+        self._solve, self._setting, self._market, self._inside = solve, setting, setting.market, inside
 
     def at(self, weight: float, progress: Progress) -> _Trial:
-        favour = None if weight == 1 else 1 + (weight - 1) * self._inside
         part, warnings = _noting(progress)
         part.info = progress.info if weight == 1 else part.info
-        return self.measured(self._solve(favour, part), weight, warnings, progress)
+        return self.measured(self._solve(self._setting.weighted(weight), part), weight, warnings, progress)
 
     def measured(self, plan: Plan, weight: float, warnings: list[str], progress: Progress) -> _Trial:
-        market, favour = self._market, 1 + (weight - 1) * self._inside
-        site, costs = nearest_sites(market.points, plan.stations, market.travel, market.limit, progress.quiet())
-        value, before = plan.objective_value, market.nearest[1]
-        if market.objective in SERVING:
-            counted = market.counted(costs)
-            value -= float((favour - 1) @ counted)
-            taken = np.append(ratio(plan.sized.kwh_day, plan.sized.drawn_kwh), 0)[site]
-            added = np.where(costs < before, counted * taken - market.held, 0)
-        else:
-            added = market.points.kwh_day * (costs < before)
-            value = self._plain_value(plan, costs, favour)
-        return _Trial(weight, plan, float(value), float(ratio(added @ self._inside, added.sum())), warnings)
+        if plan.priority is not None:
+            return _Trial(weight, plan, plan.priority.plain_value, plan.priority.share, warnings)
+        market = self._market
+        costs = nearest_sites(market.points, plan.stations, market.travel, market.limit, progress.quiet())[1]
+        added = market.points.kwh_day * (costs < market.nearest[1])
+        value = self._plain_value(plan, costs, 1 + (weight - 1) * self._inside)
+        return _Trial(weight, plan, value, float(ratio(added @ self._inside, added.sum())), warnings)
 
     def _plain_value(self, plan: Plan, costs: Floats, favour: Floats) -> float:
         market = self._market
         if plan.won_kwh is not None:
             ours = plan.stations.new | (~plan.stations.competitor & plan.stations.competitor.any())
+            ours[len(market.existing) - market.built :] = True
             return float(plan.won_kwh[ours].sum())
         # Demand with no station in reach counts at one distance, which the weighted value gives away.
         reached, kwh = np.isfinite(costs), market.points.kwh_day
@@ -125,7 +122,7 @@ def _best_with_share(made: list[_Trial], share: float) -> _Trial:
 
 
 def plan_with_priority(
-    solve: Callable[[Floats | None, Progress], Plan],
+    solve: Callable[[Setting, Progress], Plan],
     setting: Setting,
     candidates: Stations | None,
     priority: Priority,
@@ -138,7 +135,8 @@ def plan_with_priority(
         raise InputError("This objective does not weigh demand. Choose another OBJECTIVE, or leave PRIORITY_ZONES out.")
     if share and market.objective not in SERVING:
         raise InputError("PRIORITY_SHARE needs the regional, individual or coverage objective. Use PRIORITY_WEIGHT.")
-    inside = shapes.contains(priority.zones, market.points.xy) * 1.0
+    zones = ZoneDemand(priority.zones, setting.brief.demand, setting.samples, progress)
+    setting, inside = replace(setting, zones=zones), zones.inside
     if not inside.any():
         raise InputError("No demand lies in the priority zones. Check PRIORITY_ZONES.")
     trials, weight = _Trials(solve, setting, inside), priority.weight or (1 if share else _USUAL_WEIGHT)
@@ -147,15 +145,20 @@ def plan_with_priority(
     best = plain if weight == 1 else trials.at(weight, progress.part(end / 2, end))
     plan = best.plan
     if share:
-        made, exchanged = [best], []
+        made, found = [best], []
         if best.share < share - 1e-9:
+            part, warnings = _noting(progress.part(end, 0.8))
+            if exact := plan_by_enumeration(setting, candidates, share, clock, part):
+                found = [trials.measured(exact, 1, warnings, progress)]
+        if best.share < share - 1e-9 and not found:
             made = _least_weight(trials, best, share, progress.part(end, 0.8))
             starts = [one.plan for one in sorted(made, key=lambda one: (one.share < share, abs(one.share - share)))]
             part, warnings = _noting(progress.part(0.8, 1))
-            if found := plan_by_exchanges(setting, candidates, starts, inside, share, clock, part):
-                exchanged = [trials.measured(found, 1, warnings, progress)]
-        best = _best_with_share(made + exchanged, share)
-        bound = max(_bound(plain, made, share, inside, setting), best.value)
+            if exchanged := plan_by_exchanges(setting, candidates, starts, share, clock, part):
+                found = [trials.measured(exchanged, 1, warnings, progress)]
+        best = _best_with_share(made + found, share)
+        bound = within_rounding(min(_bound(plain, one, share) for one in (plain, *made, *found)), best.value)
+        check_bound(setting.brief, best.value, bound)
         plan = replace(
             best.plan, objective_value=best.value, bound=bound, baseline=plain.plan.baseline, timed_out=clock.ran_out
         )
@@ -165,12 +168,7 @@ def plan_with_priority(
     return replace(plan, priority=PriorityCost(best.weight, best.share, plain.share, plain.value, max(loss, 0)))
 
 
-def _bound(plain: _Trial, made: list[_Trial], share: float, inside: Floats, setting: Setting) -> float:
+def _bound(plain: _Trial, trial: _Trial, share: float) -> float:
     """A plan that adds v and keeps to the share adds at least v (1 + (weight - 1) share) to the weighted value."""
-    held = setting.market.held
-    return float(
-        min(
-            held.sum() + (one.plan.bound - held @ (1 + (one.weight - 1) * inside)) / (1 + (one.weight - 1) * share)
-            for one in (plain, *made)
-        )
-    )
+    held, weighted = np.nan_to_num([plain.plan.baseline, trial.plan.baseline])
+    return float(held + (trial.plan.bound - weighted) / (1 + (trial.weight - 1) * share))

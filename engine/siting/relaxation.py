@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, members, run_sums, starts_of, sums_by
 from .problem import BUDGET_ROUNDING, Problem
+from .tariff import Tariff
 
 _BINS = 12
 _MOST_STEPS = 24
@@ -51,26 +52,23 @@ class Relaxation:
         pairs = problem.site_pairs[held]
         self.starts, self.row, self.gain = starts_of(counts), problem.row[pairs].astype(np.intp), problem.gain[pairs]
         self.pull = None if problem.pull is None else problem.pull[pairs]
-        self.load: Floats | None = None
+        self.part = None if problem.part is None else problem.part[pairs]
+        self.load = np.empty(0) if problem.load is None or problem.tariff is None else problem.load[pairs]
         self.costs: Floats | None = None
-        self._price = 0.0
-        if problem.tariff is None or problem.load is None:
+        self._price, self._has_steps = 0.0, False
+        if not isinstance(problem.tariff, Tariff) or problem.load is None:
             return
         if self.pull is not None:
             # Shared rows do not say what a site's load is, so only its least cost is known.
             self.costs = problem.tariff.least_costs()[sites, None]
             return
-        self.load = problem.load[pairs]
-        self._bin_of = np.repeat(np.arange(len(sites)) * _BINS, counts)
-        self._lay_out_steps()
+        self._bin_of, self._has_steps = np.repeat(np.arange(len(sites)) * _BINS, counts), True
+        self._lay_out_steps(problem.tariff, self.load)
 
     def over(self, some: Ints) -> Relaxation:
         return Relaxation(self.problem, self.sites[some], self.forced[some])
 
-    def _lay_out_steps(self) -> None:
-        tariff, load = self.problem.tariff, self.load
-        if tariff is None or load is None:
-            return
+    def _lay_out_steps(self, tariff: Tariff, load: Floats) -> None:
         alone = run_sums(load, self.starts)
         steps = min(int(tariff.upper.searchsorted(alone.max(initial=0))) + 1, len(tariff.upper))
         # A long staircase is merged into fewer steps, each as cheap as its cheapest and as roomy as its roomiest.
@@ -80,11 +78,9 @@ class Relaxation:
         top = tariff.top[self.sites, None]
         self._at_top, self._room = last >= top, tariff.upper[last] + 1e-9
         self._per_load = 1 / np.maximum(load, 1e-300)
-        steepest = 1.0 if self.problem.capped else float((self.gain * self._per_load).max(initial=0))
+        steepest = float((self.gain * self._per_load).max(initial=0))
         self._slopes = np.linspace(0, max(steepest, 1e-300), _BINS + 1)
         self._top_rent = self._slopes * alone[:, None]
-        if self.problem.capped:
-            self._top_rent = tariff.rent_at_top(self.sites, self._slopes)
         self._top_room = np.diff(self._top_rent) / np.diff(self._slopes)
 
     def at(self, tolls: Floats) -> Relaxed:
@@ -97,7 +93,9 @@ class Relaxation:
             use = np.minimum(self.pull * ((1 - root) / root)[self.row], 1)
             earning = np.where(use < 1, (self.problem.weight * (1 - root) ** 2)[self.row] * self.pull, earning)
         np.maximum(earning, 0, out=earning)
-        if self.load is None:
+        if self.part is not None:
+            use, earning = self.part * (earning > 0), earning * self.part
+        if not self._has_steps:
             values = run_sums(earning, self.starts)[:, None]
         else:
             values, bins, loads = self._step_values(earning, self.load)
@@ -107,7 +105,7 @@ class Relaxation:
             chosen[sites] += share
             held, counts = members(self.starts, sites)
             used = (earning[held] > 0) * share if use is None else use[held] * share
-            if self.load is not None:
+            if self._has_steps:
                 # A site that is short of room keeps the pairs that earn the most for their load.
                 richer = loads[sites, 1:]
                 room = np.where(self._at_top[sites, step, None], self._top_room[sites], self._room[step, None])

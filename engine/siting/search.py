@@ -8,16 +8,17 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import Progress
-from .bound import Bound, first_tolls, most_promising, tighten, toll_scale
+from .bound import Bound, most_promising, tighten, tolls_of_choice
 from .branch import branch
 from .clock import Clock
 from .descent import cut_to_budget, descend
 from .greedy import fill_greedily
 from .layout import Layout
 from .moves import list_moves
+from .port_relaxation import relax
+from .port_tariff import PortTariff
 from .problem import Problem
 from .recombine import absorb
-from .relaxation import Relaxation
 
 _LARGE_ROWS = 20_000
 _CLOSE_ENOUGH = 2e-4
@@ -54,10 +55,17 @@ def find_bound(
 ) -> Bound:
     problem = layout.problem
     clock.check()
-    whole = Relaxation(problem, np.arange(problem.site_count), problem.required)
+    whole = relax(problem, np.arange(problem.site_count), problem.required)
     clock.check()
     strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5))
-    return tighten(whole, first_tolls(layout), toll_scale(layout), strides, enough, clock, time_share)
+    return tighten(whole, *tolls_of_choice(problem, layout.sites), strides, enough, clock, time_share)
+
+
+def money_price(problem: Problem, clock: Clock) -> float:
+    """Where ports are a choice, about what the last unit of the budget brings."""
+    if not (isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget) and problem.pair_count):
+        return 0.0
+    return find_bound(quick_layout(problem, clock), clock, effort=0.04, time_share=0.3).price
 
 
 def solve(
@@ -69,8 +77,12 @@ def solve(
     start: Ints | None = None,
     target: float | None = None,
     effort: float = 1.0,
+    branches: bool = True,
 ) -> Solution:
-    """Find the best plan. With a `target`, stop once a plan reaches it or the bound rules that out."""
+    """Find the best plan. With a `target`, stop once a plan reaches it or the bound rules that out.
+
+    Branching takes the problem's own values for those of real plans, so it is left out where they are estimates.
+    """
     best = quick_layout(problem, clock, start)
     ceiling = float(problem.ceiling.sum())
     if not problem.pair_count or (target is not None and best.value >= target):
@@ -87,6 +99,9 @@ def solve(
     progress.step(0.1)
     bound = find_bound(best, clock, enough(best.value), effort)
     progress.step(0.4)
+    if isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget) and not clock.is_past():
+        problem = problem.at_price(bound.price)
+        best = quick_layout(problem, clock, start)
     core = np.union1d(most_promising(bound.margin, bound.chosen, 6, 300), np.flatnonzero(bound.chosen > 0.01))
     core = np.union1d(core, best.sites)
     if bound.value > enough(best.value) and not clock.is_past():
@@ -104,12 +119,12 @@ def solve(
     value = bound.value
     if value > enough(best.value):
         descend(best, clock, bound.price)
-        if best.count <= 200 and len(problem.weight) <= _LARGE_ROWS:
-            best, value = branch(best, bound, toll_scale(best), _BRANCH_WORK * effort, enough, clock)
+        if branches and best.count <= 200 and len(problem.weight) <= _LARGE_ROWS:
+            best, value = branch(
+                best, bound, tolls_of_choice(problem, best.sites)[1], _BRANCH_WORK * effort, enough, clock
+            )
     best = best.copy()
-    return Solution(
-        best.sites, best.value, max(min(value, ceiling), best.value), np.union1d(core, best.sites), bound.price
-    )
+    return Solution(best.sites, best.value, min(value, ceiling), np.union1d(core, best.sites), bound.price)
 
 
 class _Search:

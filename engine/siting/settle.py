@@ -6,53 +6,64 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints, ratio
+from ..arrays import Floats, Ints, ratio
 from ..errors import InfeasibleError
 from ..progress import Progress
-from .case import Case, corrected
+from .case import Case
 from .clock import Clock
 from .descent import cut_to_budget, descend
 from .greedy import fill_greedily
 from .layout import Layout
+from .objectives import SERVING
+from .port_tariff import PortTariff
 from .problem import BUDGET_ROUNDING, Problem
+from .tariff import Tariff, corrected
+from .valuation import Batch, Valuation
 
 _TRIES_TO_SPEND = 5
 _TRIES_TO_SAVE = 8
+_CHEAPEST_TRIED = 12
 
 
-def check_affordable(case: Case, problem: Problem) -> None:
+def check_affordable(valuation: Valuation) -> None:
     """Refuse a budget that cannot pay for the required sites, or for any station at all."""
-    brief, tariff = case.brief, problem.tariff
-    if tariff is None or problem.load is None or np.isinf(brief.budget):
+    case, budget = valuation.case, valuation.case.brief.budget
+    if np.isinf(budget):
         return
-    required = np.flatnonzero(problem.required)
+    required = np.flatnonzero(case.sites.required)
     if len(required):
-        cost = case.size(required, new_only=True)[0].cost
-        if cost > brief.budget * BUDGET_ROUNDING:
+        cost = Batch(valuation, [required]).least_costs()[0]
+        if cost > budget * BUDGET_ROUNDING:
             raise InfeasibleError(
-                f"The budget of {brief.budget:,.0f} is below the {cost:,.0f} that the required sites cost. "
+                f"The budget of {budget:,.0f} is below the {cost:,.0f} that the required sites cost. "
                 f"Raise BUDGET to {np.ceil(cost):,.0f}, or require fewer sites."
             )
         return
+    problem, prices = case.posed.problem, case.prices
     useful = np.flatnonzero(problem.alone(problem.gain) > 0)
-    if not len(useful):
+    if not len(useful) or problem.tariff is None or problem.load is None:
         return
-    costs = tariff.price(useful, problem.alone(problem.load)[useful])[0]
-    if costs.min() > brief.budget * BUDGET_ROUNDING:
-        site = useful[costs.argmin()]
-        sized = case.size(np.array([site]), new_only=True)[0]
-        slow, fast, prices = sized.stations.slow_ports[-1], sized.stations.fast_ports[-1], case.prices
+    if isinstance(problem.tariff, PortTariff) and not case.brief.full_size:
+        guess = problem.tariff.least_costs()[useful]
+    else:
+        guess = problem.tariff.price(useful, problem.alone(problem.load)[useful])[0]
+    likely = useful[np.argsort(guess, kind="stable")[:_CHEAPEST_TRIED]]
+    costs = Batch(valuation, list(likely[:, None])).least_costs()
+    if costs.min() > budget * BUDGET_ROUNDING:
+        site = prices.site[likely[costs.argmin()]]
+        smaller = "switch FULL_SIZE off" if case.brief.full_size else "set FAST_SHARE to 0 for slow ports only"
+        remedy = (
+            ", or lower MIN_PORTS"
+            if problem.capped and not case.brief.full_size
+            else f", lower MIN_PORTS, or {smaller}"
+        )
         raise InfeasibleError(
-            f"The budget of {brief.budget:,.0f} is below the cheapest station, {sized.cost:,.0f} (site "
-            f"{prices.site[site]:,.0f} + {slow:.0f} slow ports at {prices.port[site, 0]:,.0f} + {fast:.0f} fast at "
-            f"{prices.port[site, 1]:,.0f}). Raise BUDGET to {np.ceil(sized.cost):,.0f}, lower MIN_PORTS, or set "
-            "FAST_SHARE to 0 for slow ports only."
+            f"The budget of {budget:,.0f} is below the cheapest station, {costs.min():,.0f} (site {site:,.0f} + ports "
+            f"{costs.min() - site:,.0f}). Raise BUDGET to {np.ceil(costs.min()):,.0f}{remedy}."
         )
 
 
-def within_true_budget(
-    case: Case, problem: Problem, sites: Ints, core: Ints, price: float, clock: Clock, spend: bool = True
-) -> Ints:
+def within_true_budget(case: Case, problem: Problem, sites: Ints, core: Ints, price: float, clock: Clock) -> Ints:
     """Price the plan by the sizing rule itself, correct the tariff where it was off, and search again.
 
     The tariff is off where polygons were sampled, or where demand differs in kind, hour or stay.
@@ -62,12 +73,12 @@ def within_true_budget(
     part, chosen, old = problem.only(core), core.searchsorted(sites), len(case.brief.existing)
     best, best_value = None, -np.inf
     turn = 0
-    while part.tariff is not None:
-        layout, sized = Layout(part, chosen), case.size(core[chosen], new_only=True)[0]
+    while isinstance(part.tariff, Tariff):
+        layout, sized = Layout(part, chosen), case.size(core[chosen], case.shares(core[chosen], new_only=True))
         if sized.cost <= problem.budget * BUDGET_ROUNDING:
             if layout.value > best_value:
                 best, best_value = chosen, layout.value
-            if not spend or abs(sized.cost - layout.cost) < 1e-6 or turn >= _TRIES_TO_SPEND or clock.ran_out:
+            if abs(sized.cost - layout.cost) < 1e-6 or turn >= _TRIES_TO_SPEND or clock.ran_out:
                 break
         stretch = part.tariff.stretch.copy()
         stretch[chosen] = np.where(layout.load[chosen] > 0, ratio(sized.drawn_kwh[old:], layout.load[chosen]), 1)
@@ -83,7 +94,7 @@ def within_true_budget(
             optional = chosen[~part.required[chosen]]
             chosen = chosen[chosen != optional[layout.load[optional].argmin()]]
             continue
-        if spend and turn <= _TRIES_TO_SPEND:
+        if turn <= _TRIES_TO_SPEND:
             descend(layout, clock, price)
         chosen = layout.sites
     return sites if best is None else core[best]
@@ -98,9 +109,9 @@ def _nearness(case: Case, problem: Problem) -> Problem:
     return plain.with_limits(count=problem.count, conflicts=problem.conflicts)
 
 
-def filled_to_count(case: Case, problem: Problem, sites: Ints, clock: Clock, progress: Progress) -> Ints:
+def filled_to_count(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> Ints:
     """Add sites up to the count, where the objective had no use for more."""
-    brief = case.brief
+    brief, case, problem = valuation.case.brief, valuation.case, valuation.case.posed.problem
     if not brief.wants_exact_count or len(sites) >= brief.count:
         return sites
     layout = Layout(_nearness(case, problem), sites)
@@ -115,8 +126,10 @@ def filled_to_count(case: Case, problem: Problem, sites: Ints, clock: Clock, pro
                 f"Room was found for only {most:,} new stations {brief.min_spacing_m:,.0f} m apart, not for "
                 f"{brief.count:,.0f}. Lower COUNT to {most}, or lower MIN_SPACING."
             )
-    before = Layout(problem, sites).value
-    if layout.count < brief.count or Layout(problem, layout.sites).value < before * (1 - 1e-9):
+    before, after = (Layout(problem, some).value for some in (sites, layout.sites))
+    if brief.objective in SERVING:
+        before, after = Batch(valuation, [sites, layout.sites]).bounds()[0]
+    if layout.count < brief.count or after < before * (1 - 1e-9):
         progress.warn(f"Under these limits {len(sites):,} new stations do better than {brief.count:,.0f}.")
         return sites
     progress.warn(
@@ -134,10 +147,9 @@ def _add_any(layout: Layout, order: Ints) -> None:
             layout.change([site], [])
 
 
-def build_order(problem: Problem, sites: Ints, clock: Clock) -> Ints:
+def build_order(problem: Problem, sites: Ints, costs: Floats, clock: Clock) -> Ints:
     """Each site's rank from 1: the next to build is the one that adds most, for its cost where there is a budget."""
     part = problem.only(sites)
-    costs = Layout(part, range(len(sites))).costs[:-1]
     favour = 1 / np.maximum(costs, 1e-9) if np.isfinite(problem.budget) else None
     order = fill_greedily(Layout(part.with_limits(budget=np.inf, count=np.inf, conflicts=None)), clock, favour)
     rank = np.empty(len(sites), dtype=int)

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel
-from ..sizing.rule import PortRule, Sizing
+from ..sizing.rule import PortLimits, PortRule, Sizing
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +46,6 @@ class Tariff:
         cost = self.prices.site[sites, None] + self.prices.port[sites] @ self.ports.T + self.bulk
         return np.where(np.arange(len(self.upper)) <= self.top[sites, None], cost, np.inf)
 
-    def rent_at_top(self, sites: Ints, slopes: Floats) -> Floats:
-        """For each site on its top step and each slope up to 1, the most that slope × load - unserved load can be.
-
-        Unserved load bends where one kind of port fills, and again where the other does.
-        """
-        capacity = self.capacity[self.top[sites]]
-        full = np.where(self.mix > 0, capacity / np.maximum(self.mix, 1e-300), 0)
-        unserved = np.maximum(full[:, :, None] * self.mix - capacity[:, None], 0).sum(axis=2)
-        return (full[:, :, None] * slopes - unserved[:, :, None]).max(axis=1)
-
     def least_costs(self) -> Floats:
         """No more than each site costs at any load."""
         distinct = self.ports[self.ports.sum(axis=1) == self.ports[0].sum()]
@@ -68,9 +58,9 @@ def _tariff(upper: Floats, ports: Floats, capacity: Floats, mix: Floats, prices:
     return Tariff(upper, ports, capacity, mix, prices, top, np.ones(len(most)), prices.bulk(ports))
 
 
-def typical_tariff(model: LoadModel, rule: PortRule, prices: Prices, most: Floats, largest_kwh: float) -> Tariff:
-    """The staircase for demand of the average mix. It is exact where all demand has that mix."""
-    unit = model.typical()
+def typical_tariff(model: LoadModel, rule: PortRule, prices: Prices, limits: PortLimits, largest_kwh: float) -> Tariff:
+    """The staircase for demand of the average mix. It is exact where all demand has that mix, and power no limit."""
+    unit, most = model.typical(), limits.most
     mix = unit.kwh[0]
     steps = rule.needed(unit.scaled(np.array(1.1 * largest_kwh))).sum()
     steps = int(max(min(steps, most.max(initial=0)), rule.assumptions.min_ports))
@@ -86,6 +76,8 @@ def typical_tariff(model: LoadModel, rule: PortRule, prices: Prices, most: Float
     if mix[0] == 0:
         ports[1:] = np.column_stack([np.zeros(steps), ports[1:].sum(axis=1)])
     capacity = np.where(mix > 0, np.take_along_axis(full, ports.astype(int), axis=0), 0) * mix
+    within_power = np.maximum.accumulate(ports @ rule.port_kw).searchsorted(limits.most_kw + 1e-9) - 1
+    most = np.minimum(most, np.maximum(within_power, 0))
     return _tariff(full.T.ravel()[order], ports, capacity, mix, prices, most)
 
 
@@ -101,3 +93,16 @@ def kindest_tariff(model: LoadModel, rule: PortRule, prices: Prices, most: Float
     ports = np.column_stack([np.maximum(counts, least), np.zeros(len(counts))])
     cheapest = replace(prices, port=np.repeat(prices.port.min(axis=1, keepdims=True), 2, axis=1))
     return _tariff(counts * per_port, ports, ports * per_port, np.array([1.0, 0.0]), cheapest, most)
+
+
+def flat_tariff(costs: Floats, prices: Prices) -> Tariff:
+    """Each site costs this much at any load."""
+    nothing = np.zeros((1, 2))
+    return _tariff(np.zeros(1), nothing, nothing, np.zeros(2), replace(prices, site=costs), np.zeros(len(costs)))
+
+
+def corrected(tariff: Tariff, sites: Ints, load: Floats, true_cost: Floats) -> Tariff:
+    """Move the sites' own prices so that they cost what they truly do at these loads."""
+    site = tariff.prices.site.copy()
+    site[sites] += true_cost - tariff.price(sites, load)[0]
+    return replace(tariff, prices=replace(tariff.prices, site=site))
