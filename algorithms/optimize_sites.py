@@ -23,8 +23,9 @@ from .run import Run
 class OptimizeSites(Algorithm):
     """Chooses where to build new stations, and says how near the plan is to the best possible.
 
-    Give a number of stations, a budget, or both. Each station is priced with the ports that Size Stations would give
-    it. Without candidates, stations may go anywhere in the area.
+    Give a number of stations, a budget, or both. For the first three objectives a budget buys the sites and the ports
+    that serve most together, so a station may be smaller than its demand wants. Otherwise each gets the ports that Size
+    Stations would give it. Without candidates, stations may go anywhere in the area.
 
     Regional suits a city: it fills the gaps in the network. Individual suits an operator: it seeks the busiest sites,
     even beside a rival. For the two distance objectives, set the radius to 0 so that every trip counts.

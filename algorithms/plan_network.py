@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import engine
-from ..engine.assess.summaries import demand_lines, demand_sentence, fit_lines, plan_sentence
+from ..engine.assess.summaries import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
 from . import parameters as p
 from .base import Algorithm
 from .estimate_demand import declare_cell_size
@@ -125,7 +125,8 @@ class PlanNetwork(Algorithm):
             )
             names = next((column.values for column in made if column.name.lower() == "name"), ids_in(made))
             about = [demand_sentence(estimate), *demand_lines(estimate)]
-            context = Context(labels_of(names, ids_in(made)), plan.rank, plan.gap, surroundings.roads, area, (), about)
+            labels, sites = labels_of(names, ids_in(made)), sites_phrase(plan, plan.sites_weighed)
+            context = Context(labels, plan.rank, plan.gap, surroundings.roads, area, (), about, plan.added_gap, sites)
             unlimited = limits["budget"] is None and not limits["limit_ports"]
             return plan_page(found, context, run.footing(unless=["max_ports"] * unlimited), judging)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from ..engine.assess.summaries import ports_phrase
+from ..engine.assess.summaries import ports_phrase, years_sentence
 from . import parameters as p
 from .base import Algorithm
 from .layers.fields import columns
@@ -21,10 +21,11 @@ from .run import Run
 class PlanPhases(Algorithm):
     """Makes a plan for each year's budget as demand grows. Nothing that one year builds is moved or removed later.
 
-    Each year's money goes first to more ports at the stations of earlier years, where demand has outgrown them. The
-    rest buys new stations as in Optimize Sites, and what is left is carried to the next year.
+    Each year's money buys new stations, and more ports at those of earlier years, wherever it serves most. With an
+    objective that ports play no part in, the earlier stations come first. What is left is carried to the next year.
 
-    Each year does the best for that year's demand, and does not look ahead.
+    Each year does the best for that year's demand, and does not look ahead. Its gap holds over the sites weighed in
+    that year, given what the earlier years built.
     """
 
     ID, TITLE, GROUP = "planphases", "Optimize Sites (Phases)", "Sites"
@@ -64,7 +65,7 @@ class PlanPhases(Algorithm):
         )
         last, years = phases[-1], range(1, len(phases) + 1)
         made = plan_columns(last, case.standing, case.candidates, {"year": np.where(last.year, last.year, np.nan)})
-        write_stations(outputs, last.stations, [column for column in made if column.name != "gap"])
+        write_stations(outputs, last.stations, [column for column in made if column.name not in ("gap", "added_gap")])
         by_year = columns(
             year=years,
             growth=[one.growth for one in phases],
@@ -74,6 +75,7 @@ class PlanPhases(Algorithm):
             new_sites=[(last.year == year).sum() for year in years],
             kwh_day=[one.served_kwh for one in phases],
             gap=[one.year_gap for one in phases],
+            added_gap=[one.year_added_gap for one in phases],
         )
         outputs.layer("OUTPUT_YEARS", None, by_year)
         rows = [(year, one, row) for year, one in zip(years, phases) for row in np.flatnonzero(one.stations.new)]
@@ -91,4 +93,6 @@ class PlanPhases(Algorithm):
             f"Over {len(phases)} years, build {ports_phrase(last.stations)}, for {last.cost:,.0f}. In the last year "
             f"the network serves {last.served_kwh:,.0f} kWh a day."
         )
+        if gaps := [one.year_added_gap for one in phases if not np.isnan(one.year_added_gap)]:
+            run.progress.info(years_sentence(max(gaps), case.candidates is not None))
         return self.numbered(last.cost, last.served_kwh, last.stations.new.sum())

@@ -90,6 +90,7 @@ class SweepBudgets(Algorithm):
             new_sites=sweep.new_stations.ravel(),
             cost=sweep.cost.ravel(),
             gap=sweep.gap.ravel(),
+            added_gap=sweep.added_gap.ravel(),
         )
         outputs.layer("OUTPUT", None, made)
         outputs.report(lambda: sweep_page(sweep, names, run.footing()))

@@ -46,6 +46,13 @@ def declare_tuning() -> Iterator[Any]:
     yield from declare_spacing()
     yield from p.assumed("decay", *p.PRICES, "max_wait_min", "min_ports")
     yield p.max_ports("or no limit with a number of stations and no budget")
+    yield from p.assumed("max_kw")
+    yield p.switch(
+        "FULL_SIZE",
+        "Build every station at full size",
+        "Each gets all the ports that its demand needs, within its limits. Otherwise a budget buys the ports that "
+        "serve most, which can leave a station without a fast port.",
+    )
     yield from p.assumed(*p.PORTS)
     yield from declare_overrides("CANDIDATES")
     yield from declare_search()
@@ -73,6 +80,7 @@ def read_limits(run: Run) -> dict[str, Any]:
         "budget": budget,
         "min_spacing_m": run.number("MIN_SPACING"),
         "limit_ports": run.given("MAX_PORTS"),
+        "full_size": run.switch("FULL_SIZE"),
         "time_limit_s": run.number("TIME_LIMIT"),
         "seed": run.whole("SEED"),
         "assumptions": run.assumptions(),

@@ -11,6 +11,7 @@ from .page import Footing, Page
 
 if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
+    from ..siting.hourly.optimize import HourlyPlan
     from ..siting.plan import AnyPlan, Plan, PriorityCost
     from ..siting.social.plan import SocialPlan
 
@@ -30,7 +31,7 @@ def ports_phrase(stations: Stations) -> str:
     return f"{stations.new.sum():,} new stations with {slow:,.0f} slow and {fast:,.0f} fast ports"
 
 
-def sites_phrase(plan: AnyPlan, count: int) -> str:
+def sites_phrase(plan: AnyPlan | HourlyPlan, count: int) -> str:
     """The `count` sites over which a plan's bound holds."""
     if not count:
         return "the sites weighed"
@@ -73,6 +74,12 @@ def plan_sentence(plan: Plan) -> str:
         f"Build {ports_phrase(plan.stations)}, for {plan.cost:,.0f}. They serve {new_kwh:,.0f} kWh a day. "
         f"{nearness(plan.gap, plan.added_gap, sites_phrase(plan, plan.sites_weighed))}"
     )
+
+
+def years_sentence(added_gap: float, has_candidates: bool) -> str:
+    how = f"within {_rounded_up(added_gap)} of the best" if added_gap else "the best"
+    sites = "usable candidates" if has_candidates else "places weighed"
+    return f"What each year adds is {how} possible with the {sites}, given what the earlier years built."
 
 
 def priority_sentence(priority: PriorityCost) -> str:

@@ -19,6 +19,7 @@ from ..jobs import run_jobs
 from ..progress import Progress
 from ..siting.objectives import Objective
 from ..siting.optimize import optimize_sites
+from ..sizing.power import power_kw
 from ..space.reach import STRAIGHT_LINE
 from ..space.service import drawn_shares
 from ..space.zones import zone_of, zone_shares
@@ -30,7 +31,8 @@ _MOST_PLANS = 2000
 class Sweep:
     """Arrays run by objective, budget and place. The first place is the whole area, and the others are the districts.
 
-    `new_kwh` is what the new stations serve. `gap` is NaN where no plan of its own was made.
+    `new_kwh` is what the new stations serve. The gaps hold over the sites that each plan weighed, and are NaN where
+    no plan of its own was made.
     """
 
     objectives: list[Objective]
@@ -41,6 +43,7 @@ class Sweep:
     new_stations: Floats
     cost: Floats
     gap: Floats
+    added_gap: Floats
 
     @property
     def added_kwh(self) -> Floats:
@@ -66,11 +69,14 @@ class _Job:
         """By place, with the sweep's own decay whatever the objective. `taken` is each station's share served."""
         travel, given = self.options.get("travel", STRAIGHT_LINE), self.options.get("assumptions", DEFAULTS)
         drawn = drawn_shares(self.demand, stations, travel, given, progress.quiet())
+        kwh = drawn @ self.demand.kwh_day
+        within_power = ratio(np.minimum(kwh, 24 * power_kw(stations, given)), kwh)
+        taken = np.minimum(taken, within_power[:, None])
         return (self.shares @ (self.demand.kwh_day * (drawn.T @ taken).T).T).T
 
 
 def _solve(job: _Job, progress: Progress) -> tuple[Floats | None, list[str]]:
-    """The five figures of a sweep by place, or None if no plan is feasible; and the warnings."""
+    """The six figures of a sweep by place, or None if no plan is feasible; and the warnings."""
     warnings: list[str] = []
     progress.warn = warnings.append
     try:
@@ -78,7 +84,7 @@ def _solve(job: _Job, progress: Progress) -> tuple[Floats | None, list[str]]:
     except InfeasibleError as error:
         return None, [*warnings, f"Nothing is built. {error}"]
     stations, places = plan.stations, job.shares.shape[0]
-    taken = ratio(plan.sized.kwh_day, plan.sized.drawn_kwh)
+    taken = np.where(stations.new, ratio(plan.sized.kwh_day, plan.sized.drawn_kwh), 1)
     served = job.served(stations, np.column_stack([taken, taken * stations.new]), progress)
     place = (
         np.zeros(len(stations), dtype=int)
@@ -87,7 +93,8 @@ def _solve(job: _Job, progress: Progress) -> tuple[Floats | None, list[str]]:
     )
     built = np.array([sums_by(place, values, places) for values in (stations.new, plan.sized.station_costs)])
     built[:, 0] = built.sum(axis=1)
-    return np.vstack([served, built, np.where(np.arange(places) == job.own, plan.gap, np.nan)]), warnings
+    gaps = np.where(np.arange(places) == job.own, [[plan.gap], [plan.added_gap]], np.nan)
+    return np.vstack([served, built, gaps]), warnings
 
 
 def sweep_budgets(
@@ -130,8 +137,8 @@ def sweep_budgets(
         area = {"area": districts.take(np.array([own - 1]))} if own and districts is not None else {}
         changed = options | {"objective": Objective(objective), "budget": budget} | area
         jobs.append(_Job(demand, candidates, existing, districts, shares, own, changed))
-    today = jobs[0].served(existing, np.ones(len(existing)), progress)
-    nothing = np.vstack([today, np.zeros((3, len(today))), np.full(len(today), np.nan)])
+    today = jobs[0].served(existing, np.ones((len(existing), 1)), progress)[0]
+    nothing = np.vstack([today, np.zeros((3, len(today))), np.full((2, len(today)), np.nan)])
     figures = np.tile(nothing, (len(objectives) * len(amounts), 1, 1))
     said: dict[str, _Job] = {}
     for number, (job, (found, warnings)) in enumerate(
@@ -146,5 +153,5 @@ def sweep_budgets(
     for text, job in said.items():
         where = f", district {job.own}" if job.own else ""
         progress.warn(f"{job.options['objective'].label}, budget {job.options['budget']:,.0f}{where}: {text}")
-    by_figure = np.moveaxis(figures.reshape(len(objectives), len(amounts), 5, -1), 2, 0)
+    by_figure = np.moveaxis(figures.reshape(len(objectives), len(amounts), 6, -1), 2, 0)
     return Sweep(list(map(Objective, objectives)), amounts, today, *by_figure)

@@ -34,7 +34,17 @@ def sweep_page(sweep: Sweep, districts: Sequence[str], footing: Footing) -> str:
         "Served demand against the budget", charts.by_budget, sweep.budgets, dict(zip(labels, added[..., 0])), unit
     )
     page.table(
-        ["Budget", "Objective", "New stations", "Cost", "Served (kWh a day)", unit, "By the new stations", "Gap"],
+        [
+            "Budget",
+            "Objective",
+            "New stations",
+            "Cost",
+            "Served (kWh a day)",
+            unit,
+            "By the new stations",
+            "Added gap",
+            "Gap",
+        ],
         [
             (
                 budget,
@@ -43,11 +53,16 @@ def sweep_page(sweep: Sweep, districts: Sequence[str], footing: Footing) -> str:
                     one[k, step, 0].round()
                     for one in (sweep.new_stations, sweep.cost, sweep.served_kwh, added, sweep.new_kwh)
                 ),
+                Percent(sweep.added_gap[k, step, 0]),
                 Percent(sweep.gap[k, step, 0]),
             )
             for step, budget in enumerate(sweep.budgets)
             for k, label in enumerate(labels)
         ],
+    )
+    page.paragraph(
+        "The added gap is how far a plan can be from the best over the same candidates, or over the places weighed if "
+        "there were none, as a share of what could be added to the existing stations. The gap is a share of the whole."
     )
     if districts:
         shown = np.argsort(-added[:, -1, 1:].max(axis=0), kind="stable")[:_MOST_DISTRICTS]
