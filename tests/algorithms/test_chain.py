@@ -5,7 +5,7 @@ from processing_support import run
 from pytest import approx
 
 
-def chain(city, objective=0, budget=600_000, **travel):
+def chain(city, objective=0, budget=300_000, **travel):
     shared = {"DEMAND": city["DEMAND"], **travel}
     plan = run(
         "optimizesites",
@@ -16,7 +16,7 @@ def chain(city, objective=0, budget=600_000, **travel):
         **shared,
     )
     areas = run("buildserviceareas", STATIONS=plan.layer(), METHOD=2 * bool(travel), **shared)
-    return plan, areas, run("sizestations", STATIONS=plan.layer(), **shared)
+    return plan, areas, run("sizestations", STATIONS=plan.layer(), BUDGET=budget, **shared)
 
 
 @pytest.mark.parametrize(("objective", "mode"), [(0, None), (1, None), (0, 0), (0, 3)])
@@ -27,7 +27,7 @@ def test_every_step_gives_a_station_the_same_demand_and_cost(city, objective, mo
         assert later.column("id") == plan.column("id")
         assert later.column("kwh_day") == approx(plan.column("kwh_day"))
         assert later["SERVED_KWH"] == approx(plan["SERVED_KWH"])
-    assert sized["COST"] == plan["COST"] <= 600_000 < plan["COST"] + min(filter(None, plan.column("cost")))
+    assert sized["COST"] == plan["COST"] <= 300_000 < plan["COST"] + min(filter(None, plan.column("cost")))
     assert set(sized.layer().fields().names()) == set(plan.layer().fields().names())
 
 

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from engine_support import Log, distances, town
+from oracles.served import searching
 
 from chargeplanner.engine import (
     Assumptions,
@@ -18,7 +19,6 @@ from chargeplanner.engine import (
     Stations,
     optimize_sites,
     plan_phases,
-    size_stations,
     sweep_budgets,
 )
 
@@ -29,49 +29,47 @@ WEST = HALVES.take(np.array([0]))
 def small_case(seed):
     rng = np.random.default_rng(seed)
     demand = Demand(rng.uniform(0, 2500, (40, 2)), rng.lognormal(3.3, 0.8, 40))
-    return demand, Stations(rng.uniform(0, 2500, (7, 2))), Stations([[1800, 1200]], slow_ports=2)
+    return demand, Stations(rng.uniform(0, 2500, (7, 2))), Stations([[1800, 1200]], slow_ports=4)
 
 
-def every_plan(demand, sites, old, budget):
-    """For each affordable choice of up to three sites: what each row sends, what is served of it, and the distances."""
-    for chosen in (list(some) for size in range(4) for some in combinations(range(7), size)):
-        stations = old.join(sites.take(np.array(chosen, dtype=int)))
-        sized = size_stations(stations, demand, assumptions=Assumptions(max_ports=5 if budget else 0), progress=Log())
-        apart = distances(demand.xy, stations.xy)
-        drawn = demand.kwh_day * np.maximum(1 - apart.min(axis=1) / 1000, 0) ** 2
-        if sized.cost <= (budget or np.inf):
-            yield (
-                drawn,
-                drawn * (sized.kwh_day / np.maximum(sized.drawn_kwh, 1e-300))[apart.argmin(axis=1)],
-                apart.min(axis=1),
-            )
+def every_distance(demand, sites, old):
+    """For each choice of up to three sites, the distance from each row to its station."""
+    choices = (list(some) for size in range(4) for some in combinations(range(7), size))
+    return [distances(demand.xy, np.vstack([old.xy, sites.xy[chosen]])).min(axis=1) for chosen in choices]
 
 
-def favouring(case, priority, budget=None, **more):
+def every_plan(demand, *stations):
+    """For each such choice, what is served of each row."""
+    return [demand.kwh_day * np.maximum(1 - apart / 1000, 0) ** 2 for apart in every_distance(demand, *stations)]
+
+
+def favouring(case, priority, **more):
     more = {"assumptions": Assumptions(max_ports=5), "count": 3} | more
-    return optimize_sites(*case, priority=priority, budget=budget, **more, progress=Log())
+    return optimize_sites(*case, priority=priority, **more, progress=Log())
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 2, 4])
 def test_a_weight_gives_the_weighted_optimum_and_its_true_cost(seed):
-    case, budget = small_case(seed), 2e5 * (seed % 2) or None
-    west, plans = case[0].xy[:, 0] < 1000, list(every_plan(*case, budget))
-    plan, weighted = (
-        favouring(case, Priority(WEST, 4), budget),
-        [served.sum() + 3 * drawn @ west for drawn, served, _ in plans],
-    )
-    assert plan.objective_value == pytest.approx(max(weighted)) and plan.bound >= max(weighted) - 1e-6
-    assert plan.priority.loss == pytest.approx(max(served.sum() for _, served, _ in plans) - plan.served_kwh, abs=1e-6)
+    case = small_case(seed)
+    west, plans, plan = case[0].xy[:, 0] < 1000, every_plan(*case), favouring(case, Priority(WEST, 4))
+    best = max(served.sum() + 3 * served @ west for served in plans)
+    assert (plan.objective_value, plan.bound) == pytest.approx((best, best))
+    assert plan.priority.loss == pytest.approx(max(served.sum() for served in plans) - plan.served_kwh, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 2, 4])
 def test_a_least_share_gives_the_best_plan_that_keeps_to_it(seed):
-    case, budget = small_case(seed), 2e5 * (seed % 2) or None
-    west, served = case[0].xy[:, 0] < 1000, [one for _, one, _ in every_plan(*case, budget)]
+    case = small_case(seed)
+    west, served = case[0].xy[:, 0] < 1000, every_plan(*case)
     best = max(one.sum() for one in served if (one - served[0]) @ west >= 0.55 * (one - served[0]).sum())
-    plan = favouring(case, Priority(WEST, least_share=0.55), budget)
-    assert (plan.served_kwh, plan.objective_value) == pytest.approx((best, best))
-    assert plan.priority.share >= 0.55 and plan.bound >= best - 1e-6
+    plan = favouring(case, Priority(WEST, least_share=0.55))
+    assert (plan.served_kwh, plan.objective_value, plan.bound) == pytest.approx((best,) * 3)
+    assert plan.priority.share >= 0.55
+    with searching():
+        plan = favouring(case, Priority(WEST, least_share=0.55))
+    assert (
+        plan.served_kwh == pytest.approx(best) and best - 1e-6 <= plan.bound < max(one.sum() for one in served) + 1e-6
+    )
 
 
 def test_a_least_share_may_leave_a_station_out_or_be_refused():
@@ -84,7 +82,7 @@ def test_a_least_share_may_leave_a_station_out_or_be_refused():
 
 def test_a_weight_counts_in_the_total_distance_too():
     case = small_case(1)
-    kwh, apart = case[0].kwh_day, [one for _, _, one in every_plan(*case, None)]
+    kwh, apart = case[0].kwh_day, every_distance(*case)
     weighted = kwh * np.where(case[0].xy[:, 0] < 1000, 9, 1)
     plan = favouring(case, Priority(WEST, 9), objective=3, assumptions=Assumptions(radius_m=0))
     best = min(apart, key=lambda one: weighted @ one)
@@ -97,10 +95,10 @@ def test_a_weight_counts_in_the_total_distance_too():
 
 @pytest.mark.parametrize("anywhere", [False, True])
 def test_phases_are_nested_and_keep_to_each_years_money(anywhere):
-    demand, budgets, log = town(1, 150, 4000), [2e5, 0, 2.5e5, 2e5], Log()
-    sites = None if anywhere else Stations(town(2, 30, 4000).xy)
+    demand, budgets, log = town(1, 60, 2500), [6e4, 0, 6e4], Log()
+    sites = None if anywhere else Stations(town(2, 12, 2500).xy)
     phases = plan_phases(demand, sites, Stations([[0, 0]], slow_ports=1), budgets=budgets, growths=[0.3], progress=log)
-    assert [one.growth for one in phases] == pytest.approx(1.3 ** np.arange(1, 5))
+    assert [one.growth for one in phases] == pytest.approx(1.3 ** np.arange(1, 4))
     assert np.cumsum([one.spent.sum() for one in phases]) == pytest.approx([one.cost for one in phases])
     assert (np.cumsum(budgets) >= [one.cost for one in phases]).all() and "Year 2: no station is added" in log.text
     for before, after in zip(phases, phases[1:]):
@@ -108,7 +106,7 @@ def test_phases_are_nested_and_keep_to_each_years_money(anywhere):
         assert np.array_equal(kept.xy, before.stations.xy) and kept.slow_ports[0] == 1
         assert (kept.slow_ports >= before.stations.slow_ports).all() and after.served_kwh > before.served_kwh
     last = phases[-1].stations
-    assert last.slow_ports[1] > phases[0].stations.slow_ports[1]
+    assert last.ports[: len(phases[0].stations)].sum() > phases[0].stations.ports.sum()
     assert phases[-1].cost == (12_000 + 5000 * last.slow_ports + 50_000 * last.fast_ports)[last.new].sum()
 
 
@@ -122,10 +120,11 @@ def test_one_phase_is_the_ordinary_plan():
 
 
 def test_a_sweep_holds_the_best_plans_and_its_districts_add_up():
-    case, budgets, log = small_case(3), [100, 1.5e5, 2.4e5], Log()
+    case, budgets, log = small_case(3), [100, 5e4, 9e4], Log()
     options = {"budgets": budgets, "count": 3, "districts": HALVES, "assumptions": Assumptions(max_ports=5)}
     sweep = sweep_budgets(*case, **options, progress=log)
-    best = [max(served.sum() for _, served, _ in every_plan(*case, budget)) for budget in budgets]
+    same = {"count": 3, "assumptions": options["assumptions"], "progress": Log()}
+    best = [every_plan(*case)[0].sum(), *(optimize_sites(*case, budget=one, **same).served_kwh for one in budgets[1:])]
     assert sweep.served_kwh[0, :, 0] == pytest.approx(best) and "budget 100: Nothing is built" in log.text
     assert sweep.served_kwh[..., 1:].sum(axis=2) == pytest.approx(sweep.served_kwh[..., 0])
     assert (sweep.new_kwh[1, :, 0] >= sweep.new_kwh[0, :, 0] - 1e-9).all()

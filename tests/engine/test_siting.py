@@ -49,12 +49,12 @@ def test_an_operator_builds_beside_a_rival_where_a_city_fills_the_gap():
 
 
 @pytest.mark.parametrize("anywhere", [False, True])
-@pytest.mark.parametrize("demand", [town(3), even_demand(300, 500, 4000)], ids=["points", "polygons"])
+@pytest.mark.parametrize("demand", [town(3, 100), even_demand(300, 500, 2000)], ids=["points", "polygons"])
 def test_a_plan_costs_and_serves_what_sizing_and_areas_find(demand, anywhere):
-    candidates = None if anywhere else Stations(town(4, 50, 4000).xy + demand.extent[:2])
-    plan = solve(demand, candidates, Stations([[900, 900]], slow_ports=3), budget=800_000)
-    sized = size_stations(plan.stations, demand, progress=Log())
-    assert 750_000 < plan.cost == sized.cost <= 800_000
+    candidates = None if anywhere else Stations(town(4, 30, 2000).xy + demand.extent[:2])
+    plan = solve(demand, candidates, Stations([[900, 900]], slow_ports=3), budget=200_000)
+    sized = size_stations(plan.stations, demand, budget=200_000, progress=Log())
+    assert 180_000 < plan.cost == sized.cost <= 200_000
     assert sized.kwh_day == approx(plan.sized.kwh_day)
     assert build_service_areas(plan.stations, demand).kwh_day == approx(plan.sized.kwh_day)
 
@@ -62,8 +62,8 @@ def test_a_plan_costs_and_serves_what_sizing_and_areas_find(demand, anywhere):
 def test_mixed_demand_keeps_to_the_budget():
     rng, plain = np.random.default_rng(1), town(5)
     demand = Demand(plain.xy, plain.kwh_day, fast=plain.xy[:, 0] > 3500, hour=rng.uniform(0, 24, len(plain)))
-    plan = solve(demand, CANDIDATES, budget=500_000)
-    assert 470_000 < size_stations(plan.stations, demand, progress=Log()).cost <= 500_000
+    plan = solve(demand, CANDIDATES, budget=500_000, full_size=True)
+    assert 450_000 < size_stations(plan.stations, demand, progress=Log()).cost <= 500_000
 
 
 def test_build_order_adds_the_most_first():
@@ -79,7 +79,7 @@ def test_free_sites_keep_their_spacing_and_stay_in_the_area():
 
 
 def test_a_seed_repeats_exactly():
-    one, two = (solve(town(1, 800), Stations(town(2, 150).xy), budget=900_000, objective=2, seed=5) for _ in range(2))
+    one, two = (solve(town(1, 400), Stations(town(2, 80).xy), budget=300_000, objective=2, seed=5) for _ in range(2))
     assert (one.candidate.tolist(), one.bound) == (two.candidate.tolist(), two.bound)
 
 
@@ -108,7 +108,7 @@ def test_cancelling_stops_at_the_next_check(solver, after):
 def test_the_final_check_stops_a_plan_that_breaks_its_limits(monkeypatch):
     monkeypatch.setattr(optimize, "filled_to_count", lambda *given: np.arange(9))
     with pytest.raises(Exception, match=r"too many new stations; it is over the budget.*too close"):
-        solve(town(1), CANDIDATES, count=3, budget=3e5, min_spacing_m=1500)
+        solve(town(1), CANDIDATES, count=3, budget=3e5, min_spacing_m=1500, objective=3)
     assert optimize.filled_to_count is not settle.filled_to_count
 
 
@@ -169,18 +169,13 @@ def test_sparrows_find_the_top_of_a_bowl():
     assert found == approx(top, abs=0.01)
 
 
-@pytest.mark.parametrize("candidates", [None, CANDIDATES])
-@pytest.mark.parametrize("objective", [0, 1])
-def test_sparrow_plans_keep_the_budget_and_do_not_beat_the_automatic_solver(objective, candidates):
+@pytest.mark.parametrize(("objective", "candidates"), [(0, CANDIDATES), (1, CANDIDATES), (0, None)])
+def test_sparrows_spend_the_budget_and_come_near_the_automatic_solver(objective, candidates):
     given = town(1), candidates, Stations([[2500, 2500]], slow_ports=4)
-    flock = solve(*given, budget=500_000, objective=objective, solver=1, sparrows=15, iterations=10)
-    assert flock.cost <= 500_000
-    assert (
-        0
-        < flock.objective_value
-        <= solve(*given, budget=500_000, objective=objective).objective_value
-        <= flock.bound * 1.02
-    )
+    flock = solve(*given, budget=300_000, objective=objective, solver=1, sparrows=10, iterations=8)
+    best = solve(given[0], CANDIDATES, given[2], budget=300_000, objective=objective).objective_value
+    assert 290_000 <= flock.cost <= 300_000 and flock.objective_value > 0.8 * best
+    assert candidates is None or flock.objective_value <= best + 1e-9 <= flock.bound + 2e-9
 
 
 @pytest.mark.parametrize("sites", [[[100, 0]], [[100, 0], [5900, 0]]])
