@@ -66,6 +66,8 @@ class OptimizeHourlyCoverage(Algorithm):
         yield p.sink("OUTPUT", "Stations", "Existing and new stations, told apart by status.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.assess.plan_page import growth_sentence
+
         demand, given = read_demand(run), run.assumptions()
         candidates = read_candidates(run)
         standing, existing = read_standing(run, "EXISTING")
@@ -103,7 +105,7 @@ class OptimizeHourlyCoverage(Algorithm):
         run.progress.info(
             f"Build {ports_phrase(stations)}, for {plan.cost:,.0f}. The network serves {plan.objective_value:,.0f} "
             f"of the {demand.kwh_day.sum():,.0f} kWh wanted each day, or {plan.whole_kwh:,.0f} with whole "
-            f"sessions. {proof}"
+            f"sessions.{growth_sentence(stations, plan.added_ports, plan.station_costs)} {proof}"
         )
         return {
             "OBJECTIVE_VALUE": plan.objective_value,

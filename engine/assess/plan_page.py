@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..assumptions import Assumptions
+from ..data import Stations
 from ..geometry import Lines, Polygons
 from ..progress import Progress
 from ..sizing.costs import Prices
@@ -62,6 +63,13 @@ def _near_share(found: Evaluation, standing: Standing) -> Percent:
     return Percent(standing.near.sum() / total if total else np.nan)
 
 
+def growth_sentence(stations: Stations, added_ports: Floats | None, costs: Floats) -> str:
+    """Empty if the plan pays for nothing at existing stations."""
+    grown = ~stations.new & (costs > 0)
+    ports = "ports" if added_ports is None else f"{np.sum(added_ports, axis=1)[grown].sum():,.0f} more ports"
+    return f" Of the cost, {costs[grown].sum():,.0f} is for {ports} at existing stations." if grown.any() else ""
+
+
 def evaluation_sentence(found: Evaluation, given: Assumptions) -> str:
     stations = found.after.sized.stations
     sentence = f"Build {ports_phrase(stations)}, for {found.cost:,.0f}." if stations.new.any() else "No station is new."
@@ -69,6 +77,7 @@ def evaluation_sentence(found: Evaluation, given: Assumptions) -> str:
         f" Demand served goes from {found.before.sized.served_kwh:,.0f} to {found.served_kwh:,.0f} of the "
         f"{found.demand.kwh_day.sum():,.0f} kWh wanted each day."
     )
+    sentence += growth_sentence(stations, found.added_ports, found.costs)
     before, after = _near_share(found, found.before), _near_share(found, found.after)
     if not np.isnan(after):
         sentence += (

@@ -71,6 +71,7 @@ def test_ports_added_at_an_existing_station_are_counted_and_are_not_todays(tmp_p
     )
     judged = run("evaluateplan", STATIONS=plan["OUTPUT"], DEMAND=demand, REPORT=str(tmp_path / "a.html"))
     text = Reader(judged["REPORT"]).text
+    assert all("15,000 is for 3 more ports at existing stations" in said for said in (plan.log, text))
     assert re.search(r"Ports added at existing stations\s+3\s+15,000", text) and re.search(
         r"Slow ports\s+1\s+4\s", text
     )
