@@ -31,7 +31,8 @@ from .layers.travel import declare_matrix, read_travel
 from .run import Run
 
 if TYPE_CHECKING:
-    from ..engine.assess.evaluate import Evaluation, Standing
+    from ..engine.assess.evaluate import Evaluation
+    from ..engine.assess.standing import Standing
 
 
 class EvaluatePlan(Algorithm):

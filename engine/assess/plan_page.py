@@ -15,11 +15,12 @@ from ..geometry import Lines, Polygons
 from ..progress import Progress
 from ..sizing.costs import Prices
 from . import charts
-from .evaluate import GROUPS, Evaluation, Standing
+from .evaluate import GROUPS, Evaluation
 from .fairness import with_shares
 from .page import Footing, Page, Percent, Tenths
 from .plan_map import plan_map
 from .replay import ALL_BUSY, OUT_OF_REACH
+from .standing import Standing
 from .summaries import nearness, ports_phrase
 
 _MOST_ZONES = 40
