@@ -82,10 +82,11 @@ class OwnSheet:
             self._sheet.used.update(self._sheet.find_all(_PORT))
         if kind is RowKind.SESSION and energy is not None:
             self._columns.setdefault("use", [energy])
-        periods = self._sheet.find_all(_PERIOD)
+        # A port has a row for each period, and for each of its plugs.
+        repeats = [*self._sheet.find_all(_PERIOD), *self._sheet.find_all(_PORT)[1:]]
         for device, row, port in zip(devices, self._sheet.rows, self._port) if kind is RowKind.PORT else ():
             if device.port and len(port) <= 2:
-                key = device.port, *(row[k] for k in periods)
+                key = device.port, *(row[k] for k in repeats)
                 seen[key] += 1
                 device.port += f" {seen[key]}"
 

@@ -10,6 +10,8 @@ from .devices import NO_COUNT, Device, strongest
 
 # The share of stations whose number of rows must equal their number of ports, for a row to be taken as a port.
 _MOSTLY = 0.8
+# The share of stations that recur in a list of ports. Any long list has a few rows at one place.
+_OFTEN = 0.5
 
 
 class RowKind(Enum):
@@ -45,8 +47,12 @@ def tell_kind(devices: list[Device], has_counts: bool, has_periods: bool) -> tup
     repeated = any(len(rows) > 1 for rows in stations)
     if repeated and has_periods and not names_ports:
         return RowKind.STATION, "stations recur for several periods"
-    if not has_counts and (names_ports or repeated):
-        return RowKind.PORT, "stations recur, and no column counts ports" if repeated else "each names its port"
+    if not has_counts and names_ports:
+        return RowKind.PORT, "each names its port"
+    if not has_counts and repeated:
+        if sum(len(rows) > 1 for rows in stations) >= _OFTEN * len(stations):
+            return RowKind.PORT, "stations recur, and no column counts ports"
+        return RowKind.DEVICE, "few stations recur"
     for key in (station_of, lambda row: (row.name, row.x, row.y), lambda row: (row.x, row.y)):
         groups = grouped(devices, key)
         sizes = [len(rows) for rows in groups if _repeats_total(rows)]

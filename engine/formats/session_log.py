@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -24,6 +25,8 @@ _START, _END = (
 _DURATION = "(total|session|connected)?duration.* stayh connectedtime.*"
 _SESSION_ID = "(session|transaction|chargingevent|cdr)(id|number)?"
 ENERGY = "(total)?(energy|consumption|consumed)?(delivered|consumed)?(in)?kwh kwh(delivered|total) (total)?energy"
+# Portals store a date as a moment, even beside a column for the time.
+_MIDNIGHT_BEFORE_TIME = re.compile(r"[T ]00:00(:00(\.0+)?)?(Z|\+00(:?00)?)?(?= \d\d?:)")
 _MANY_ROWS, _FEW_VALUES = 10, 3
 # A session that starts within two minutes of another's end may have taken its port.
 _HANDOVER_DAYS = 2 / 1440
@@ -52,7 +55,8 @@ class SessionLog:
     def _moments(self, pattern: str) -> tuple[Floats, bool]:
         """The date and the time of day may stand in two columns."""
         found = sorted(self._sheet.find_all(pattern))[:2]
-        return moments_in([" ".join(row[k] for k in found).strip() for row in self._sheet.rows])
+        texts = (" ".join(row[k] for k in found).strip() for row in self._sheet.rows)
+        return moments_in([_MIDNIGHT_BEFORE_TIME.sub("", text) for text in texts])
 
     @cached_property
     def _dated(self) -> tuple[Floats, bool]:

@@ -25,6 +25,8 @@ A, B = "A,48.1,11.5", "B,48.2,11.6"
         ("ports", [f"{A},2"] * 2, RowKind.DEVICE, 4),
         ("ports,EVSE ID", [f"{A},2,DE*1", f"{A},2,DE*2"], RowKind.PORT, 2),
         ("EVSE ID,plug", [f"{A},DE*1,CCS", f"{A},DE*1,CHAdeMO", f"{A},DE*2,CCS"], RowKind.PORT, 2),
+        ("evse_id,connector_id", [f"{A},1,1", f"{A},1,2", f"{A},2,1"], RowKind.PORT, 2),
+        ("kW", [f"{A},22", f"{A},22", f"{B},22"], RowKind.PORT, 3),
         ("Port number", [f"{A},1", f"{A},2"] * 2, RowKind.PORT, 4),
         ("Port number,month,kWh", [f"{A},{port},{month},9" for port in "12" for month in "123"], RowKind.PORT, 2),
         ("ports,month,kWh", [f"{A},2,1,10", f"{A},2,2,20"], RowKind.STATION, 2),
@@ -146,3 +148,16 @@ def test_a_column_of_addresses_is_no_place(read):
 @pytest.mark.parametrize(("place", "ports"), [("48.3,11.9", 8), (",", 4), ("96.3,23.1", 4), ("48.15,11.55", 4)])
 def test_total_is_also_a_brand(place, ports, read):
     assert read("name,lat,lon,ports", f"Total,{place},4", f"{A},2", f"{B},2").ports == (ports, 0)
+
+
+def test_one_shared_place_does_not_make_a_list_of_ports(read):
+    found = read("name,lat,lon,CCS points", f"{A},4", f"{A},2", f"{B},2", "C,48.3,11.7,6")
+    assert found.kind is RowKind.DEVICE
+    assert "4 rows give no number of ports" in found.warned and 'not used: "CCS points"' in found.warned
+
+
+def test_a_portals_dates_at_midnight_are_joined_to_their_times(read):
+    day = "2017-09-13T00:00:00"
+    rows = [f"{k},48.1,11.5,{day},{start}:00,{day},{start + 2}:00,4" for k, start in enumerate((10, 11, 15))]
+    found = read("_id,lat,lon,Start Date,Start Time,End Date,End Time,Total kWh", *rows)
+    assert (found.kind, found.ports, found.column("use_day")) == (RowKind.SESSION, (2, 0), [12])
