@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..progress import Progress
 from .devices import NO_COUNT, Device, Ports, RowError, count_in, is_unknown, power_in
 from .numbers import parse_numbers
-from .port_columns import TOTAL, is_fast_by_kind, slow_and_fast
+from .port_columns import TOTAL, slow_and_fast
+from .port_kinds import PortKinds
 from .row_kinds import RowKind
 from .session_log import ENERGY
 from .sheets import Sheet, key_of
@@ -32,7 +33,6 @@ _USUAL = {
 _STATION = "(station|site|location)id idstation.*"
 _UNIT = "(charger|chargepoint|chargingpoint|device|unit|cp)id unit"
 _PORT = "port(id|number|no) evse(u?id|number|no) idpdc.* (outlet|socket|connector|plug)(id|number|no)"
-_KIND = "kind (port|charger|charge|charging|current)(type|level|speed) speed level current"
 _PERIOD = "month year week day date quarter period yearmonth monat jahr mois annee"
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "合计"}
 
@@ -50,14 +50,15 @@ class OwnSheet:
         self._columns = {role: [k] for role, k in usual.items() if k is not None and k not in named.values()}
         self._columns |= {role: found for role, found in (("slow", slow), ("fast", fast)) if found}
         self._columns |= {role: [k] for role, k in named.items()}
-        self._station, self._unit, self._port, self._kind = map(sheet.column, (_STATION, _UNIT, _PORT, _KIND))
+        self._station, self._unit, self._port = map(sheet.column, (_STATION, _UNIT, _PORT))
         if (
             not any(self._unit)
             and all(evses := sheet.column("evseu?id"))
             and sheet.find("port(id|number|no)") is not None
         ):
             self._unit = evses
-        self._is_fast = is_fast_by_kind(set(self._kind))
+        self._kinds = PortKinds(sheet, "power" in self._columns)
+        sheet.used.update(self._kinds.columns)
         # Import Stations' own output gives the power of a whole site.
         self._is_site_power = sheet.find("kwassumed") is not None and "power" not in named
 
@@ -99,7 +100,11 @@ class OwnSheet:
                 raise InputError(f'{self._name} has two columns named "{sheet.header[index]}" that differ. Rename one.')
         said = [
             f"{role} from " + " and ".join(f'"{sheet.header[k]}"' for k in found)
-            for role, found in {"coordinates": coordinates, **self._columns}.items()
+            for role, found in {
+                "coordinates": coordinates,
+                **self._columns,
+                "kind of port": self._kinds.columns,
+            }.items()
             if found
         ]
         if said:
@@ -131,7 +136,8 @@ class OwnSheet:
             device.ports = [Ports((slow or 0) + rest, None if fast else kw, False), Ports(fast or 0, kw, True)]
         else:
             device.notes += [NO_COUNT] * (total is None)
-            device.ports = [Ports(total or 1, kw, None if kw else self._is_fast[self._kind[row]])]
+            kw = kw or self._kinds.kw(row, device.notes)
+            device.ports = [Ports(total or 1, kw, None if kw else self._kinds.is_fast(row))]
         if kw and self._is_site_power:
             device.ports = [Ports(one.count, kw / device.port_count, one.fast) for one in device.ports]
 

@@ -12,7 +12,7 @@ from .sheets import Sheet, key_of
 _COUNT = "(numberof|noof|num|nb|n|total|anzahl)?"
 _THINGS = "(ports?|charg(e|ing)?points?|chargers?|evses?|connectors?|plugs?|sockets?|points|outlets|stalls|ladepunkte)"
 TOTAL = (
-    "(total|numberof|noof|num|n)?(ports|charg(e|ing)points|chargers|evses?|connectors|plugs|sockets|points)"
+    "(total|numberof|noof|num|nb|n)?(ports|charg(e|ing)points|chargers|evses?|connectors|plugs|sockets|points)"
     " (port|charge|charger|pile|evse)(count|num) count (anzahl)?ladepunkte (total|numberof|noof|num|n)?(stalls|outlets)"
     " (stall|outlet|connector|socket|plug)count nbrepdc nombre(de)?points?de(re)?charge (aantal)?laadpunten"
 )
@@ -21,7 +21,9 @@ _LOOKS_LIKE = re.compile(
     r"|charg(e|ing)?point|ladepunkt|laadpunt|pdc|pointsder?e?charge|level[123]|rapid|^(slow|fast|ultra|dcfc|ccs|chademo)"
     r"|^(ac|dc|l[123]|type[12]|units|bays|devices|capacity)$|^(ac|dc)(count|fast|\d)|桩"
 )
-_IS_NO_COUNT = re.compile(r"(id|kwh?|power|output|type|code|status|price|cost|date|voltage|current)$")
+_IS_NO_COUNT = re.compile(
+    r"(id|kwh?|power|output|type|code|status|price|cost|date|voltage|current|(asset|serial|reference|phone)(number|no))$"
+)
 
 
 def _tier(words: str) -> str:
@@ -64,12 +66,3 @@ def looking_like_ports(sheet: Sheet, used: Collection[int] = ()) -> list[str]:
         and not _IS_NO_COUNT.search(re.sub(r"\d+kw$", "", key))
         and _holds_counts(sheet, k, False)
     ]
-
-
-def is_fast_by_kind(texts: Collection[str]) -> dict[str, bool | None]:
-    """What each value of a column such as "Port type" says of a port."""
-    keys = {text: key_of(text) for text in texts}
-    slow = "slow|standard|normal|ac|level[12]|l[12]|j1772$|type[12]$"
-    slow += "|fast" * any("rapid" in key for key in keys.values())
-    fast = "dc|fast|rapid|ultra|schnell|level3|l3|hpc|ccs|chademo"
-    return {text: False if re.match(slow, key) else True if re.match(fast, key) else None for text, key in keys.items()}

@@ -161,3 +161,30 @@ def test_a_portals_dates_at_midnight_are_joined_to_their_times(read):
     rows = [f"{k},48.1,11.5,{day},{start}:00,{day},{start + 2}:00,4" for k, start in enumerate((10, 11, 15))]
     found = read("_id,lat,lon,Start Date,Start Time,End Date,End Time,Total kWh", *rows)
     assert (found.kind, found.ports, found.column("use_day")) == (RowKind.SESSION, (2, 0), [12])
+
+
+@pytest.mark.parametrize(
+    ("title", "slow", "fast"),
+    [
+        ("TYPE OF CHARGER", "Level 2 Charger", "Level 3 Fast Charger"),
+        ("Charger type", "Fast AC", "DC Fast"),
+        ("Charger type", "Fast", "Rapid AC"),
+        ("Charger type", "Semi-rapide", "Rapide"),
+        ("Charger type", "Fast 22kW", "Fast 50 kW"),
+        ("Connector Type", "Type 2", "CCS Type 2 Combo"),
+        ("Connector Type", "Type 2 + CCS", "CHAdeMO"),
+        ("Charging Level", "2", "3"),
+        ("type", "Fast food", "DC"),
+        ("Power Output", "7kW", "50kW"),
+        ("Charger_rating", "22 kW", "250 kW"),
+        ("Power (W)", "1400", "150000"),
+    ],
+)
+def test_words_and_ratings_tell_fast_ports(title, slow, fast, read):
+    found = read(f"name,lat,lon,ports,{title}", f"{A},2,{slow}", f"{B},3,{fast}")
+    assert found.ports == (2, 3) and f'kind of port from "{title}"' in found.log
+
+
+def test_a_floor_is_no_charging_level_and_an_asset_number_no_count(read):
+    found = read("name,lat,lon,ports,level,Charging Point Asset Number", f"{A},2,3,7001")
+    assert found.ports == (2, 0) and "look like ports" not in found.warned
