@@ -13,8 +13,11 @@ NOT_IN_SERVICE, NOT_PUBLIC, NOT_FOR_CARS = "not in service", "not public", "not 
 
 # Patterns of keys. The first meaning that fits is taken, so "not operational" is never read as "operational".
 _MEANINGS = {
-    OPEN: "partlyoperational.* notrestricted unrestricted norestrictions? keinebeschrankung semipublic halboffentlich",
+    OPEN: "partlyoperational.* notrestricted unrestricted norestrictions? keinebeschrankung semipublic halboffentlich"
+    " construction(completed?|finished)"
+    " privat(?!.*not?(public|open)).*(publicaccess|publiclyaccessible|opento(the)?public)",
     UNBUILT: "plan(ned|ning).* inplanning proposed.* candidate .*construction.* .*soon future notyet.* unbuilt"
+    " upcoming tobe(built|installed|commissioned) in(progress|design|development)"
     " not(built|installed) awaiting.* pending.* approved ordered (in|under)?test(ing|station)? geplant"
     " inplanung imbau en(projet|test|travaux) projet prevue? avenir gepland inaanbouw planificad[oa]"
     " enconstruccion pianificat[oa] incostruzione 规划中? 在建 建设中",
@@ -32,7 +35,7 @@ _OPEN = (
     "existing new e open(ed)? operational.* operating operative active live inservice inuse inoperation available.*"
     " currently(available|inuse).* installed built commissioned completed? online"
     " working ok charging occupied reserved blocked"
-    " inbetrieb aktiv enservice disponible occupee? inbedrijf ingebruik enservicio attiv[oa] publique"
+    " inbetrieb aktiv enservice disponible occupee? inbedrijf ingebruik enservicio attiv[oa] operativ[oa] publique"
     " public.* (open|accessible)to(the)?public (free|paying)publicly.*"
     " offentlich.* openbaar acceslibre customers?(only)? visitors? guests? permissive destination 正常 运营中? 公共"
 )
@@ -51,7 +54,8 @@ COLUMNS = (
     ("(is)?(operational|active|inservice|inbetrieb|enservice)", OPEN, DEAD),
     (
         "access(code|type|ibility)? usagetype(title)? publicprivate publicorprivate zugang acces toegang acceso"
-        " (is)?public(access|lyaccessible)? offentlich openbaar",
+        " (is)?public(access|lyaccessible|lyavailable|charger|charging|station|use)? offentlich openbaar"
+        " (open|available|accessible)to(the)?public",
         OPEN,
         PRIVATE,
     ),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 from ..errors import first_few
@@ -12,7 +13,33 @@ from .devices import RowError, is_unknown
 from .national import national_schema
 from .osm_chargers import fault_of
 from .osm_tables import has_osm_tags, tags_of_rows
-from .sheets import Sheet
+from .sheets import Sheet, key_of
+
+_TELLING = re.compile(
+    "privat(e(use|access)?(only)?)?|planned|proposed|upcoming|comingsoon|underconstruction|decommissioned|removed"
+    "|outofservice|notoperational|geplant"
+)
+# A private owner or private land may well have a public station.
+_OF_OWNERS = re.compile("own|land|operator|provider|sector|fund|betreiber")
+_FEW_WORDS = 50
+
+
+def _warn_of_unread_words(sheet: Sheet, name: str, reasons: list[str], progress: Progress) -> None:
+    """A column of any name may say that a station is private or planned. Only the user knows if it means that."""
+    read = {index for pattern, _, _ in COLUMNS for index in sheet.find_all(pattern)}
+    kept = [row for row, reason in zip(sheet.rows, reasons) if not reason]
+    for index, title in enumerate(sheet.header):
+        if index in read or _OF_OWNERS.search(key_of(title)):
+            continue
+        progress.check()
+        counts = Counter(row[index] for row in kept)
+        telling = [cell for cell in counts if _TELLING.fullmatch(key_of(cell))] if len(counts) <= _FEW_WORDS else []
+        if telling:
+            listed = first_few(f'{counts[cell]:,} × "{cell}"' for cell in telling)
+            progress.warn(
+                f'{name}: "{title}" holds {listed}, and those rows are kept. '
+                "To leave them out, rename the column to status or access."
+            )
 
 
 def _by_words(sheet: Sheet, name: str, ignored: list[int], progress: Progress) -> list[str]:
@@ -34,6 +61,7 @@ def _by_words(sheet: Sheet, name: str, ignored: list[int], progress: Progress) -
                     f'{name}: "{title}" has values that are not known, whose rows count as public and in service: '
                     f"{listed}. Write private, planned or closed to leave a row out."
                 )
+    _warn_of_unread_words(sheet, name, reasons, progress)
     return reasons
 
 

@@ -188,3 +188,23 @@ def test_words_and_ratings_tell_fast_ports(title, slow, fast, read):
 def test_a_floor_is_no_charging_level_and_an_asset_number_no_count(read):
     found = read("name,lat,lon,ports,level,Charging Point Asset Number", f"{A},2,3,7001")
     assert found.ports == (2, 0) and "look like ports" not in found.warned
+
+
+@pytest.mark.parametrize(
+    ("title", "kept", "left_out"),
+    [
+        ("PUBLIC CHARGER?", "Yes", "No"),
+        ("Open to the public", "Y", "N"),
+        ("access", "Private land with public access", "Private - no public access"),
+        ("status", "Construction complete", "To be installed"),
+    ],
+)
+def test_a_portals_words_leave_out_the_right_station(title, kept, left_out, read):
+    found = read(f"name,lat,lon,ports,{title}", f"{A},2,{kept}", f"{B},3,{left_out}")
+    assert found.ports == (2, 0) and "not known" not in found.warned
+
+
+def test_another_column_that_says_planned_or_private_is_named(read):
+    found = read("name,lat,lon,ports,Charger_Type,Ownership", f"{A},2,AC,Private", f"{B},3,Upcoming,Public")
+    assert found.ports == (5, 0)
+    assert '"Charger_Type" holds 1 × "Upcoming"' in found.warned and "Ownership" not in found.warned
