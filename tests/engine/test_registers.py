@@ -122,3 +122,17 @@ def test_a_portals_json_gets_the_registers_filters(wrap, read):
 def test_real_registers(name, rows, ports, left_out, data):
     found = Imported(data / "registers" / name)
     assert (found.sites.rows, sum(found.ports)) == (rows, ports) and left_out in found.warned
+
+
+@pytest.mark.parametrize(
+    ("plugs", "ports"),
+    [
+        (["JEVS G105 (CHAdeMO) DC,50", "CCS Type 2 Combo (IEC62196),50", "Type 2 Mennekes (IEC62196),22"], (1, 1)),
+        (["CCS Type 2 Combo (IEC62196),150"] * 2 + ["JEVS G105 (CHAdeMO) DC,50"], (0, 2)),
+        (["Type 2 Mennekes (IEC62196),7"] * 3, (3, 0)),
+    ],
+)
+def test_a_british_rapid_chargers_plugs_share_a_port(plugs, ports, read):
+    titles = ",".join(f"connector{k}ID,connector{k}Type,connector{k}RatedOutputKW" for k in (1, 2, 3))
+    cells = ",".join(f"{k},{plug}" for k, plug in enumerate(plugs, 1))
+    assert read(f"chargeDeviceID,latitude,longitude,{titles}", f"a,53,-1,{cells}").ports == ports
