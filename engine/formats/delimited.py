@@ -18,7 +18,7 @@ from typing import IO, cast
 from ..errors import ChargePlannerError, InputError, first_few
 from ..limits import MAX_FEATURES, MAX_FILE_BYTES, refuse_above
 from ..progress import Progress
-from .text import decode
+from .text import allow_long_cells, decode
 
 _NAME = re.compile(r".*\.(csv|tsv|txt)(\.gz|\.zst)?", re.IGNORECASE)
 _NUMBER = re.compile(r"\s*[+-]?\d+([.,]\d+)*\s*")
@@ -87,6 +87,7 @@ def _text(path: Path, progress: Progress) -> str:
 
 
 def _cells(text: str, separator: str) -> Iterator[list[str]]:
+    allow_long_cells()
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t")
 
 
@@ -111,8 +112,19 @@ def _header_row(rows: list[list[str]], width: int) -> int:
     return first
 
 
+def _is_spaced(text: str) -> bool:
+    """Whether spaces alone part the header's names, and as many values in each row, some of them numbers."""
+    lines = [line.strip() for line in islice(io.StringIO(text[:500_000]), _SAMPLE_ROWS)]
+    if len(lines) < 2 or not lines[0] or set(lines[0]) & set(_SEPARATORS):
+        return False
+    rows = [row for row in _cells("\n".join(lines), " ") if row]
+    return len({len(row) for row in rows}) == 1 and len(rows[0]) > 1 and any(map(_has_number, rows))
+
+
 def _layout(text: str) -> tuple[str, int]:
     """The separator under which most rows have one width, and the number of rows above the header."""
+    if _is_spaced(text):
+        return " ", 0
     best, found = (0, 0), (",", 1, [[""]])
     for separator in _SEPARATORS:
         with suppress(csv.Error):

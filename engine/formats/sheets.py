@@ -13,7 +13,7 @@ from itertools import chain, islice
 from ..arrays import Floats
 from ..errors import InputError, first_few
 from ..progress import Progress
-from .text import decode
+from .text import allow_long_cells, decode
 from .xlsx import Record, workbook_sheets
 
 _SEPARATORS = ",;\t|"
@@ -105,7 +105,7 @@ def _delimited(lines: list[str], separator: str) -> Iterator[Record]:
                 cells, used = next(reader), reader.line_num
             except csv.Error:
                 # A stray quote must not swallow the rows after it, so the line is read by itself.
-                if lines[at].count('"') % 2 == 0 and len(lines[at]) < csv.field_size_limit():
+                if lines[at].count('"') % 2 == 0:
                     cells = next(csv.reader([lines[at]], delimiter=separator, skipinitialspace=True))
         yield at + 1, cells
         at += used
@@ -160,6 +160,7 @@ def read_sheet(
     if is_workbook:
         readings = [iter(records) for records in workbook_sheets(raw, name, progress)]
     else:
+        allow_long_cells()
         lines = decode(raw, name, encoding, progress).split("\n")
         readings = [_delimited(lines, separator) for separator in _SEPARATORS]
     starts = [list(islice(one, _TITLE_ROWS)) for one in readings]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import csv
 import gzip
 import re
 import zlib
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _STRAY, _ACCENTED = re.compile("[\udc80-\udcff]"), re.compile("[\xa0-\ud7ff]")
+_LONGEST_CELL = 2**31 - 1
 _LONGITUDE_IN_CHINESE = "经度".encode("gb18030")
 
 
@@ -36,6 +38,11 @@ def read_bytes(path: Path) -> bytes:
     if not raw.strip():
         raise InputError(f"{path.name} is empty. Choose another file.")
     return raw
+
+
+def allow_long_cells() -> None:
+    """An outline in a cell exceeds the csv module's limit, which all of Python shares, so it is never lowered."""
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
 
 
 def _evident_encoding(raw: bytes) -> str | None:

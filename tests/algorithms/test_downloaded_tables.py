@@ -204,3 +204,15 @@ def test_no_data_in_a_rasters_properties_is_left_out(tmp_path):
     people.dataProvider().setUserNoDataValue(1, [QgsRasterRange(65535, 65535), QgsRasterRange(999.9, 999.9)])
     result, count = residents(people)
     assert count == approx(60) and "holds -200, a code for no data" in result.warned
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'name lat lon population\n"Old Town" 48.1 11.5 1200\nB  48.101 11.5 50 \n',
+        'lat,lon,population,outline\n48.1,11.5,1200,"' + "1 2," * 60_000 + '"\n48.101,11.5,50,\n',
+    ],
+    ids=["spaces", "a long cell"],
+)
+def test_what_qgis_reads_as_a_table_is_read(text, saved):
+    assert residents(saved(text))[1] == approx(1250)

@@ -208,3 +208,7 @@ def test_another_column_that_says_planned_or_private_is_named(read):
     found = read("name,lat,lon,ports,Charger_Type,Ownership", f"{A},2,AC,Private", f"{B},3,Upcoming,Public")
     assert found.ports == (5, 0)
     assert '"Charger_Type" holds 1 × "Upcoming"' in found.warned and "Ownership" not in found.warned
+
+
+def test_an_outline_in_a_cell_does_not_cost_its_row(read):
+    assert read("name,lat,lon,ports,outline", f'{A},2,"{"1 2," * 60_000}"').ports == (2, 0)
