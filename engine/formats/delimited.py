@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Optional, cast
 
 from ..errors import ChargePlannerError, InputError, first_few
 from ..limits import MAX_FEATURES, MAX_FILE_BYTES, refuse_above
@@ -26,6 +26,8 @@ _NUMBER = re.compile(r"\s*[+-]?\d+([.,]\d+)*\s*")
 _SEPARATORS = "\t;|,"
 _ZSTANDARD = ("compression.zstd", "backports.zstd", "zstandard", "pyzstd")
 _SAMPLE_ROWS = 200
+_NOTE = re.compile(r"(?i)\s*($|©|\*+ ?\w|(sources?|notes?|footnotes?|quelle|bron|fuente|fonte) ?:|copyright\b)")
+Row = tuple[Optional[str], ...]
 _UNCLOSED = "{}: a quotation mark in row {} is never closed. Remove it."
 
 
@@ -34,7 +36,7 @@ class Delimited:
     """Every row has a value for each name, which is None where the cell is empty."""
 
     names: list[str]
-    rows: list[tuple[str | None, ...]]
+    rows: list[Row]
     separator: str
 
 
@@ -160,10 +162,27 @@ def _names(header: list[str]) -> list[str]:
     return names
 
 
+def _without_remarks(rows: list[Row], name: str, progress: Progress) -> list[Row]:
+    """Leave out the US Census Bureau's second header, and notes under the table."""
+    start, end = (
+        int(bool(rows) and "Geography" in rows[0][:2] and not _has_number([cell or "" for cell in rows[0]])),
+        len(rows),
+    )
+    while end > start and not any(rows[end - 1][1:]) and _NOTE.match(rows[end - 1][0] or ""):
+        end -= 1
+    if end == start or len(rows[0]) == 1:
+        return rows
+    if start:
+        progress.info(f"{name}: the row of labels under the header is passed over.")
+    if notes := [row[0] for row in rows[end:] if row[0]]:
+        progress.info(f'{name}: the notes under the table are passed over, from "{notes[0][:60]}".')
+    return rows[start:end]
+
+
 def read_delimited(path: Path, progress: Progress) -> Delimited:
     text = _text(path, progress)
     separator, above = _layout(text)
-    rows: list[tuple[str | None, ...]] = []
+    rows: list[Row] = []
     overlong = []
     try:
         header, below = [*islice(_cells(text[:1_000_000], separator), above, above + 2), [], []][:2]
@@ -188,7 +207,9 @@ def read_delimited(path: Path, progress: Progress) -> Delimited:
         )
     if above:
         progress.info(f"{path.name}: the table starts in line {above + 1}.")
-    return Delimited(_names(header if has_header else [""] * width), rows, separator)
+    return Delimited(
+        _names(header if has_header else [""] * width), _without_remarks(rows, path.name, progress), separator
+    )
 
 
 def under_header(cells: list[list[str]]) -> Delimited | None:

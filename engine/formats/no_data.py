@@ -15,9 +15,11 @@ _NEVER_REAL = (
     *(-(2**31), 1 - 2**31),
 )
 # Germany's Zensus and Statistics Finland write -1, and population rasters the rest.
-_SOMETIMES_REAL = (-1, -9, -99, -200, -999, -8888, -9999, -32_767, -32_768)
+_SOMETIMES_REAL = (-1, -9, -99, -200, -997, -998, -999, -8888, -9999, -32_767, -32_768)
 _LOWEST_FLOAT = -3.4e38
-_SIGN = re.compile(r"[-\u2010-\u2015\u2212]+|\.{1,3}|\*+|[…·:/xnc]|\(x\)|#?n/?a|n\.a\.|nan|null|none", re.IGNORECASE)
+_SIGN = re.compile(
+    r"[-\u2010-\u2015\u2212]+|\.{1,3}|\.\.c|\*+|[…·:/xnc]|\(x\)|\[[cxz]\]|#?n/?a|n\.a\.|nan|null|none", re.IGNORECASE
+)
 _OPEN_ENDED = re.compile(r"(\d{1,3}(?:,\d{3})*)[+-]", re.ASCII)
 
 

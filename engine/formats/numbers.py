@@ -11,19 +11,22 @@ import numpy as np
 from ..arrays import Bools, Floats
 from .no_data import is_no_data_sign
 
-_BLANKS = str.maketrans({" ": "", "\xa0": "", "\u202f": "", "\u2009": "", "'": "", "\t": "", "\u2212": "-"})
+_BLANKS = str.maketrans({" ": "", "\xa0": "", "\u202f": "", "\u2009": "", "'": "", "’": "", "\t": "", "\u2212": "-"})
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _BY_MARK = {
     ".": re.compile(r"[+-]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}(,\d{3})+(\.\d*)?)([eE][+-]?\d+)?", re.ASCII),
     ",": re.compile(r"[+-]?(\d+,?\d*|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)([eE][+-]?\d+)?", re.ASCII),
 }
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_GROUPED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009']\d{3})+([.,]\d*)?")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d*)?")
+_LAKHS = re.compile(r"[+-]?[1-9]\d?(,\d\d)+,\d{3}(\.\d*)?", re.ASCII)
 
 
 def _readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that fits it."""
     text = text.strip().translate(_FULL_WIDTH).replace("\u2212", "-")
+    if _LAKHS.fullmatch(text):
+        return {".": float(text.replace(",", ""))}
     if _GROUPED.fullmatch(text):
         text = text.translate(_BLANKS)
     return {

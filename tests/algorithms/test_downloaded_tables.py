@@ -216,3 +216,22 @@ def test_no_data_in_a_rasters_properties_is_left_out(tmp_path):
 )
 def test_what_qgis_reads_as_a_table_is_read(text, saved):
     assert residents(saved(text))[1] == approx(1250)
+
+
+@pytest.mark.parametrize(
+    ("values", "total"),
+    [
+        (["12’345", "1'200", "50"], 13_595),
+        (["12,34,567", "1,200", "50"], 1_235_817),
+        (["[c]", "..C", "50"], 50),
+        (["-997", "-999", "50"], 50),
+    ],
+)
+def test_the_marks_and_codes_of_further_countries(values, total):
+    assert residents(points(PLACES, population=values))[1] == approx(total)
+
+
+def test_a_second_header_and_notes_under_the_table_are_passed_over(saved):
+    head = "GEO_ID,lat,lon,population\nGeography,Latitude,Longitude,Estimate!!Total\n"
+    notes = "\n,,,\nSource: a synthetic census\n© Nobody,,,\n"
+    assert residents(saved(f"{head}01,48.1,11.5,1200\n02,48.101,11.5,50\n{notes}"))[1] == approx(1250)
