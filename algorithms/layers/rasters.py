@@ -24,6 +24,8 @@ from .outputs import Outputs
 _MOST_BLOCKS = 500_000
 _NO_DATA = -9999.0
 _FILLS = (2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1)
+# NetCDF fills with 1e20 or 9.97e36, and others with the largest 32-bit float.
+_LEAST_FILL = 9.9e19
 _SET_NO_DATA = "If that means no data, add it under Layer Properties, Transparency, Additional no data value."
 
 
@@ -80,8 +82,8 @@ class _Band:
             # A value is typed with more or fewer digits than a 32-bit pixel has. An end of NaN is open.
             valid &= (values < low - 1e-7 * abs(low)) | (values > high + 1e-7 * abs(high))
         values = np.where(valid, values, 0)
-        if values.min() < 0:
-            coded = no_data_codes(values, signed=self._is_rate) | (values == _NO_DATA)
+        if values.min() < 0 or values.max() >= _LEAST_FILL:
+            coded = no_data_codes(values, signed=self._is_rate) | (values == _NO_DATA) | (abs(values) >= _LEAST_FILL)
             self._codes.update(np.unique(values[coded]).tolist())
             values, valid = np.where(coded, 0, values), valid & ~coded
         if not self._is_rate and values.min() < 0:

@@ -235,3 +235,9 @@ def test_a_second_header_and_notes_under_the_table_are_passed_over(saved):
     head = "GEO_ID,lat,lon,population\nGeography,Latitude,Longitude,Estimate!!Total\n"
     notes = "\n,,,\nSource: a synthetic census\n© Nobody,,,\n"
     assert residents(saved(f"{head}01,48.1,11.5,1200\n02,48.101,11.5,50\n{notes}"))[1] == approx(1250)
+
+
+@pytest.mark.parametrize("fill", [3.4e38, 9.96921e36, 1e20, -1e30])
+def test_a_rasters_undeclared_fill_is_no_population(fill, tmp_path):
+    result, count = residents(raster(tmp_path / "people.tif", [10, 50, fill]))
+    assert count == approx(60) and "a code for no data" in result.warned
