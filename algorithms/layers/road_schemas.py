@@ -25,6 +25,9 @@ CLASS_FIELDS = (
     *("class", "highway", "fclass", "road_class", "link_type", "fc_name"),
     *("mtfcc", "road_function", "roadfunction", "road_classification", "roadclassification"),
 )
+# BBBike's and OS OpenMap Local's names for the class, which others use for other things.
+_VAGUE_FIELDS = ("type", "classification", "classifica", "road_type")
+_NAME_ENDINGS = ("street", "road", "trail", "path", "track")
 _OS_FUNCTIONS = ("road_function", "roadfunction", "function")
 _OS_STRUCTURES = {"road in tunnel": -1, "road on bridge": 1}
 _TAGS = ("highway", "oneway", "junction", "maxspeed", "lanes", "bridge", "tunnel", "layer")
@@ -95,6 +98,13 @@ def _overture_stretches(table: Table, lines: Lines) -> tuple[Lines, list[overtur
     return lines, stretches
 
 
+def _holds_classes(table: Table, name: str) -> bool:
+    """Whether most values are classes that say something. A type may also be Street, Road or Avenue."""
+    texts = table.texts(table.find(name))
+    telling = by_text(texts, lambda text: is_known(text) and text not in _NAME_ENDINGS)
+    return sum(telling) > len(texts) / 2
+
+
 def _class_field(run: Run, table: Table, has_form: bool) -> str | None:
     """OS Open Roads' function says more than its class, and OpenStreetMap has a stray tag named class."""
     better = (has_form and table.find(*_OS_FUNCTIONS)) or table.find("highway")
@@ -103,7 +113,8 @@ def _class_field(run: Run, table: Table, has_form: bool) -> str | None:
         if has_form or own.count("") > table.texts(better).count(""):
             run.progress.info(f'{table.title}: using the field "{better}". Set ROAD_CLASS_FIELD to choose another.')
             return better
-    return run.field(table, "ROAD_CLASS_FIELD", *CLASS_FIELDS)
+    vague = [name for name in _VAGUE_FIELDS if table.find(name) and _holds_classes(table, name)]
+    return run.field(table, "ROAD_CLASS_FIELD", *CLASS_FIELDS, *vague)
 
 
 def _other_things(table: Table, texts: list[str]) -> list[str]:

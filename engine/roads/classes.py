@@ -56,8 +56,9 @@ _RESERVED = ("busway", "bus_guideway", "raceway", "escape", "via_ferrata", "priv
 NOT_A_ROAD = "no"
 # TIGER's codes start with S for roads, and with other letters for water, railways, pipes and boundaries.
 _OTHER_THING = re.compile(
-    r"no|[a-rt-z]\d{4}|(light_|mono)?rail(way|road)?|miniature(_railway)?|[a-z]+_gauge|subway|tram(way)?|funicular|rack"
-    r"|[a-z]+_lift|cable_car|gondola|ferry|water(way)?|river|stream|canal|drain|ditch"
+    r"no|[a-rt-z]\d{4}|((light_|mono)?rail(way|road)?|tram(way)?|ferry)(_(line|track|route|service|link)s?)?"
+    r"|miniature(_railway)?|[a-z]+_gauge|subway|funicular|rack"
+    r"|[a-z]+_lift|cable_car|gondola|water(way)?|river|stream|canal|drain|ditch"
 )
 _SYNONYMS = {
     # TIGER's MAF/TIGER Feature Class Codes.
@@ -86,6 +87,7 @@ _SYNONYMS = {
     "local access road": "service",
     "secondary access road": "service",
     "restricted local access road": "pedestrian",
+    "restricted secondary access road": "pedestrian",
     # Overture's classes before they became subclasses.
     **dict.fromkeys(("alley", "driveway", "parking_aisle"), "service"),
 }

@@ -54,6 +54,11 @@ def test_openstreetmaps_tags_count_as_columns_and_in_other_tags(tags, on_foot, b
         ({"fclass": "busway", "oneway": "B"}, {"fclass": "track_grade1"}, 2000, 2000),
         ({"fclass": "primary", "oneway": "F"}, {"fclass": "residential"}, 1000, 2000),
         ({"subtype": "rail", "class": "unknown"}, {"subtype": "road", "class": "residential"}, 2000, 2000),
+        ({"type": "footway"}, {"type": "residential"}, 1000, 2000),
+        ({"CLASSIFICA": "Motorway, Collapsed Dual Carriageway"}, {"CLASSIFICA": "Local Road"}, 2000, 1000),
+        ({"roadFunction": "Restricted Secondary Access Road"}, {"roadFunction": "Local Road"}, 1000, 2000),
+        ({"class": "Railroad Track"}, {"class": "Local"}, 2000, 2000),
+        ({"class": "Ferry Service"}, {"class": "Local"}, 2000, 2000),
         ({"MTFCC": "S1100"}, {"MTFCC": "S1400"}, 2000, 1000),
         ({"MTFCC": "S1710"}, {"MTFCC": "S1200"}, 1000, 2000),
         ({"MTFCC": "R1011"}, {"MTFCC": "S1400"}, 2000, 2000),
@@ -141,3 +146,8 @@ def test_a_british_roundabout_runs_clockwise_however_it_was_drawn():
     roads = lines(sides, road_function=["A Road"] * 4, form_of_way=["Roundabout"] * 4)
     assert trip(roads, DRIVE, (100, 0), (0, 0))["OBJECTIVE_VALUE"] == approx(100)
     assert trip(roads, DRIVE, (0, 0), (100, 0))["OBJECTIVE_VALUE"] == approx(300)
+
+
+def test_the_endings_of_street_names_are_no_classes():
+    roads = ways({"type": "Trail"}, {"type": "Street"})
+    assert metres(roads) == [1000, 1000] and "no class field" in trip(roads, WALK).warned
