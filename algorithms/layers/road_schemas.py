@@ -72,8 +72,10 @@ def _overture_stretches(table: Table, lines: Lines) -> tuple[Lines, list[overtur
     for key, name in names.items():
         table.progress.check()
         found = list(map(overture.rules_in, table.values(name)))
-        remedy = "Download the roads as GeoJSON or GeoParquet, or remove the field"
-        table.refuse(name, np.array([one is None for one in found]), "is not a list of Overture's rules", remedy)
+        remedy = "Download the roads as GeoJSON or GeoParquet"
+        unread, fault = np.array([one is None for one in found]), "is not a list of Overture's rules"
+        if unread.any():
+            table.progress.warn(f"{table.describe(name, unread, fault)} Those rules are not applied. {remedy}.")
         for own, listed in zip(rules, found):
             own.update({key: listed} if listed else {})
     stretches: list[overture.Stretch] = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from .attributes import KMH_PER_MPH
 
 Rule = dict[str, Any]
 RULE_FIELDS = ("access_restrictions", "speed_limits", "road_flags", "level_rules", "subclass_rules")
+_CONSTANTS = {"None": "null", "nan": "null", "True": "true", "False": "false"}
 _BY_CAR, _ON_FOOT = {"car", "motor_vehicle", "vehicle"}, {"foot"}
 # Anyone on the way to a charger is such a user.
 _PUBLIC_USES = {"at_destination", "as_customer"}
@@ -26,10 +28,19 @@ class Stretch(NamedTuple):
     is_link: bool
 
 
+def _as_json(text: str) -> str:
+    """Python prints single quotes and its own constants; numpy adds array(...), and no commas between rules."""
+    if '"' in text:
+        return text
+    text = re.sub(r"array\(|,\s*dtype=\w+\)|(?<=\])\)", "", text.replace("'", '"'))
+    text = re.sub(r"(?<=\d)\.(?=\s*[,\]])", "", re.sub(r"\}\s+\{", "}, {", text))
+    return re.sub(r"\b(None|nan|True|False)\b", lambda word: _CONSTANTS[word[0]], text)
+
+
 def rules_in(value: object) -> list[Rule] | None:
-    """From a list, or from its JSON text; None for anything else."""
+    """From a list, its JSON text, or its text as GeoPandas writes it; None for anything else."""
     try:
-        found = (json.loads(value.strip() or "[]") if isinstance(value, str) else value) or []
+        found = (json.loads(_as_json(value.strip() or "[]")) if isinstance(value, str) else value) or []
     except ValueError:
         return None
     return found if isinstance(found, list) and all(isinstance(rule, dict) for rule in found) else None

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from processing_support import ORIGIN, lines, points, refusal, run
+from processing_support import ORIGIN, lines, points, run
 from pytest import approx
 
 WALK, DRIVE, DRIVE_TIME = 0, 1, 3
@@ -135,10 +135,16 @@ def test_overtures_rules_pass_through_to_a_file_that_can_be_read_again(tmp_path)
     assert "no one-way field" not in trip(flows["OUTPUT_FLOWS"], DRIVE, (0, 0), (1000, 0)).warned
 
 
-def test_rules_that_a_shapefile_cut_short_are_refused():
+def test_rules_that_a_shapefile_cut_short_are_named():
     roads = ways({"access_res": json.dumps([BACKWARD])[:30]}, {})
-    given = {"DEMAND": points([[0, 0]], kwh_day=[1]), "COUNT": 1, "ROADS": roads}
-    assert "is not a list of Overture's rules in rows 1" in refusal("optimizesites", **given)
+    assert "is not a list of Overture's rules in rows 1" in trip(roads, WALK).warned
+
+
+def test_rules_as_geopandas_prints_them_are_applied():
+    walkers = {"access_type": "denied", "when": {"mode": np.array(["foot"], object)}, "between": np.array([0, 0.5])}
+    roads = ways({"access_restrictions": str(np.array([BACKWARD, walkers]))}, {})
+    assert trip(roads, DRIVE)["OBJECTIVE_VALUE"] == approx(2000, abs=1)
+    assert trip(roads, WALK)["OBJECTIVE_VALUE"] == approx(2000, abs=1)
 
 
 def test_a_british_roundabout_runs_clockwise_however_it_was_drawn():
