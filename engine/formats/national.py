@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import replace
 from typing import Any
 
 from . import afdc
 from .availability import NOT_IN_SERVICE, NOT_PUBLIC, meaning_of, reason_for, truth_of
-from .devices import Device, Ports, RowError, coordinate_in, count_in, power_in, strongest
+from .devices import Device, Ports, RowError, coordinate_in, count_in, power_in
 from .json_records import JsonSchema, describe, list_at, text_at, value_at
+from .plugs import PAIRED, ports_of
 from .row_kinds import RowKind
 from .schema import Cell, Schema, require
 from .sheets import key_of
@@ -77,21 +77,16 @@ def _screen_ncr(cell: Cell) -> None:
 
 
 def _national_chargepoint_registry(cell: Cell, device: Device) -> None:
-    """A rapid charger's CCS and CHAdeMO plugs share a port. Its AC outlet works beside them."""
-    direct: dict[str, list[Ports]] = {"ccs|combo": [], "chademo": []}
+    standards = []
     for k in range(1, 9):
         name, kw, status, plug = (cell(f"connector{k}{part}") for part in ("id", "ratedoutputkw", "status", "type"))
         if name or kw:
-            standard = next((one for one in direct if re.search(one, key_of(plug))), None)
-            power, fault = power_in(kw, device.notes), reason_for(meaning_of(status), status)
-            if standard and not fault:
-                direct[standard].append(Ports(1, power, None if power else True))
-            else:
-                device.add(Ports(1, power), fault)
-    if all(direct.values()):
-        device.notes.append("have CCS and CHAdeMO plugs, each pair of which counts as one port")
-    plugs = [one for same in direct.values() for one in same]
-    device.ports += [one for one in strongest(plugs, max(map(len, direct.values())), []) if one.count]
+            fault = reason_for(meaning_of(status), status)
+            device.add(Ports(1, power_in(kw, device.notes)), fault)
+            standards += [] if fault else [key_of(plug)]
+    if len(ports := ports_of(list(zip(standards, device.ports)), None, [])) < len(device.ports):
+        device.ports = ports
+        device.notes.append(PAIRED)
     device.require_ports()
 
 

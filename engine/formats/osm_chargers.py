@@ -16,6 +16,8 @@ from ..progress import Progress
 from .availability import NOT_FOR_CARS, NOT_IN_SERVICE, NOT_PUBLIC, meaning_of, reason_for
 from .devices import Device, Ports, RowError, count_in, number_in, power_in, strongest
 from .osm_tags import CLOSED, M_PER_DEGREE, Tags
+from .plugs import ports_of
+from .sheets import key_of
 
 NO_CHARGER = "not a charging station"
 _GONE = ("disused", "abandoned", "demolished", "removed", "razed", "was")
@@ -23,6 +25,7 @@ _STAGES = (*_GONE, "construction", "proposed", "planned")
 _FEATURES = {"amenity": "charging_station", "man_made": "charge_point"}
 _FAST_SOCKETS = re.compile("combo|chademo|supercharger|gb_dc|ccs")
 _CAR_SOCKETS = re.compile("type[12]|chademo|tesla|nacs|gb_|ccs")
+_SMALL_SOCKETS = re.compile("usb|bosch|shimano|xlr")
 _ALLOWED = ("yes", "designated")
 # A charge point outside every station's outline belongs to a station that is this near.
 _NEAR_M = 50
@@ -61,6 +64,8 @@ def _is_for_cars(tags: Tags) -> bool:
     if said:
         return said != "no"
     if tags.get("motor_vehicle") == "no" or sockets == ["socket:mcs"]:
+        return False
+    if sockets and all(map(_SMALL_SOCKETS.search, sockets)):
         return False
     # Lorries and buses take the plugs of cars, so their sockets prove nothing.
     if any(tags.get(key) in _ALLOWED for key in ("hgv", "truck", "bus", "boat")):
@@ -106,10 +111,10 @@ def _ports(tags: Tags, notes: list[str]) -> list[Ports]:
         kw, count = power_in(tags.get(f"{key}:output", shared), notes), number_in(tags[key])
         if key != "socket:mcs":
             count = min(count, 1000) if math.isfinite(count) and count >= 1 else 1
-            plugs.append(Ports(int(count), kw, None if kw else _is_fast(key, tags)))
+            plugs.append((key_of(key), Ports(int(count), kw, None if kw else _is_fast(key, tags))))
     if shared and not plugs:
-        plugs = [Ports(_capacity(tags) or 1, power_in(shared, notes))]
-    return strongest(plugs, _capacity(tags), notes)
+        plugs = [("", Ports(_capacity(tags) or 1, power_in(shared, notes)))]
+    return ports_of(plugs, _capacity(tags), notes)
 
 
 def _distance_m(station: Charger, xy: tuple[float, float]) -> float:

@@ -35,6 +35,7 @@ def read(tmp_path):
         ("access=customers", ""),
         ("hgv=designated socket:type2_combo=2", "not for cars"),
         ("socket:mcs=2", "not for cars"),
+        ("socket:usb=4", "not for cars"),
         ("hgv=yes motorcar=yes", ""),
         ("bicycle=yes socket:schuko=2", "not for cars"),
         ("bicycle=yes socket:type2=2", ""),
@@ -74,3 +75,19 @@ def test_the_ports_of_stations_and_their_charge_points(placed, ports, read):
 )
 def test_who_may_use_a_road(tags, access):
     assert osm_tags.road({"highway": "trunk"} | tags_in(tags))["access"] == access
+
+
+@pytest.mark.parametrize(
+    ("tags", "ports"),
+    [
+        ("socket:type2=1 socket:type2_combo=1 socket:chademo=1 capacity=2", (1, 1)),
+        ("socket:type2=1 socket:type2_combo=1 socket:chademo=1 capacity=3", (1, 2)),
+        ("socket:type2_combo=4 socket:chademo=1", (0, 4)),
+        ("socket:type2_combo=1 socket:chademo=2", (0, 2)),
+        ("socket:tesla_supercharger=8 socket:tesla_supercharger_ccs=8", (0, 8)),
+        ("socket:type2=2 socket:schuko=2", (2, 0)),
+        ("socket:type2_combo=2 socket:schuko=1", (1, 2)),
+    ],
+)
+def test_a_second_plug_for_older_cars_is_no_port(tags, ports, read):
+    assert read((0, STATION | tags_in(tags))).ports == ports

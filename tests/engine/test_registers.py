@@ -136,3 +136,9 @@ def test_a_british_rapid_chargers_plugs_share_a_port(plugs, ports, read):
     titles = ",".join(f"connector{k}ID,connector{k}Type,connector{k}RatedOutputKW" for k in (1, 2, 3))
     cells = ",".join(f"{k},{plug}" for k, plug in enumerate(plugs, 1))
     assert read(f"chargeDeviceID,latitude,longitude,{titles}", f"a,53,-1,{cells}").ports == ports
+
+
+def test_a_triple_charger_of_open_charge_map_has_a_slow_port_and_a_fast_one(read):
+    connections = [{"ConnectionTypeID": code, "PowerKW": kw} for code, kw in ((2, 50), (33, 50), (25, 22))]
+    place = {"Latitude": 51.5, "Longitude": -0.1}
+    assert read([{"AddressInfo": place, "NumberOfPoints": 2, "Connections": connections}]).ports == (1, 1)
