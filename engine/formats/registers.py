@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, first_few
 from ..progress import Progress
-from .coordinates import Coordinates, find_coordinates
+from .coordinates import Coordinates, find_coordinates, names_coordinates
 from .devices import Device, RowError
 from .json_records import JsonSchema
 from .locations import placed_by
@@ -148,6 +148,8 @@ def _located(sheet: Sheet, name: str, hints: Hints, progress: Progress) -> Coord
     if hints.locations is not None:
         return Coordinates(placed_by(sheet, hints.locations, name, progress))
     coordinates = find_coordinates(sheet, hints.columns, name, progress)
+    if coordinates is None and (lower := sheet.from_header(lambda cells: names_coordinates(cells, hints.columns))):
+        coordinates = find_coordinates(lower, hints.columns, name, progress)
     if coordinates is None and names_sessions(sheet.header):
         raise InputError(
             f"{name} is a log of charging sessions without coordinates. "

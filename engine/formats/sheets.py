@@ -78,6 +78,11 @@ class Sheet:
 
         return cell
 
+    def from_header(self, is_header: Callable[[list[str]], bool]) -> Sheet | None:
+        """The table under a later row, for a layer whose title QGIS took for its header."""
+        at = next((at for at, row in enumerate(self.rows[:-1][:_TITLE_ROWS]) if is_header(row)), None)
+        return None if at is None else Sheet(self.rows[at], self.lines[at + 1 :], self.rows[at + 1 :], self.overfull)
+
     def column(self, pattern: str) -> list[str]:
         index = self.find(pattern)
         return [""] * len(self.rows) if index is None else [row[index] for row in self.rows]

@@ -87,3 +87,8 @@ def test_boulders_log(data):
     assert (result["SITES"], result["ROWS"] + result["REJECTED"], result["FAST_PORTS"]) == (25, 24_081, 0)
     assert set(result.column("slow_ports")) == {1, 2}
     assert dict(zip(result.column("name"), result.column("use_kwh")))["BOULDER / ALPINE ST1"] == approx(5986.5, abs=0.1)
+
+
+def test_a_layer_whose_header_stands_below_a_title_is_read():
+    titled = table(Register=["As of May", "lat", "48,1"], Field2=["", "lon", "11,5"], Field3=["", "ports", "4"])
+    assert counts(run("importstations", LAYER=titled)) == [4, 0, 0]
