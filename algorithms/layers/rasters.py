@@ -83,7 +83,7 @@ class _Band:
             valid &= (values < low - 1e-7 * abs(low)) | (values > high + 1e-7 * abs(high))
         values = np.where(valid, values, 0)
         if values.min() < 0 or values.max() >= _LEAST_FILL:
-            coded = no_data_codes(values, signed=self._is_rate) | (values == _NO_DATA) | (abs(values) >= _LEAST_FILL)
+            coded = no_data_codes(values, signed=self._is_rate) | (values == _NO_DATA) | (np.abs(values) >= _LEAST_FILL)
             self._codes.update(np.unique(values[coded]).tolist())
             values, valid = np.where(coded, 0, values), valid & ~coded
         if not self._is_rate and values.min() < 0:
