@@ -118,7 +118,7 @@ def _addresses_of_source(provider: str, source: str) -> Iterator[Address]:
     path, table = Path(parts["path"]), ""
     is_query = str(parts.get("subset") or "").lstrip().lower().startswith(("select", "with"))
     if path.suffix.lower() in _WITH_TABLES and provider != "gdal" and not is_query:
-        table = _table_read(path, parts.get("layerName") or "", parts.get("layerId") or 0)
+        table = table_read(path, parts.get("layerName") or "", parts.get("layerId") or 0)
     yield Address(path, table)
     if path.with_suffix(".prj").exists() and not path.with_suffix(".shp").exists():
         yield Address(path.with_suffix(".prj"))
@@ -127,7 +127,7 @@ def _addresses_of_source(provider: str, source: str) -> Iterator[Address]:
             yield from (Address(Path(name)) for name in gdal.OpenEx(str(path)).GetFileList())
 
 
-def _table_read(path: Path, name: str, number: int) -> str:
+def table_read(path: Path, name: str = "", number: int = 0) -> str:
     """A layer that names no table reads the first. A view may read any, which is said by no name."""
     with suppress(RuntimeError, AttributeError):
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)

@@ -23,7 +23,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QTimer
 
-from ..layers.files import address_of
+from ..layers.files import address_of, table_read
 from ..layers.lasting import on_lasting_thread, pinned
 from ..layers.spreadsheets import WITHOUT_GEOMETRY
 from .looks import LOOKS
@@ -112,14 +112,18 @@ def save_beside(source: str, look: Look, is_taken: Callable[[Path], bool]) -> No
 
     def save() -> None:
         is_raster = look.style == "heat"
-        layer = QgsRasterLayer(source, look.title) if is_raster else QgsVectorLayer(source, look.title, "ogr")
+        is_inside = path.suffix.lower() == ".gpkg" and not is_raster
+        table = table_read(path, address.table) if is_inside else ""
+        # Asked for the styles of a table that has no name, QGIS 3.22 crashes if the file has changed since it opened it.
+        named = f"{path}|layername={table}" if table else source
+        layer = QgsRasterLayer(source, look.title) if is_raster else QgsVectorLayer(named, look.title, "ogr")
         if not layer.isValid():
             return
         pinned(layer.crs())
         look.put_on(layer)
-        if path.suffix.lower() == ".gpkg" and not is_raster:
+        if is_inside:
             # Rows that were appended leave the table its style. QGIS 3.22 would ask whether to replace it.
-            name, (own, _, names, *_) = address.table or path.stem, layer.listStylesInDatabase()
+            name, (own, _, names, *_) = table or path.stem, layer.listStylesInDatabase()
             if name not in names[:own]:
                 layer.saveStyleToDatabase(name, look.title, True, "")
         elif not is_taken(path):

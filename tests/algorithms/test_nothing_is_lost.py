@@ -200,3 +200,10 @@ def test_a_ready_model_guards_its_inputs_and_earlier_results_as_a_whole(city, tm
         "modelserveddemand", POPULATION=source, **wanted | {outputs["Stations"]: source}
     )
     assert not list(tmp_path.glob(".*"))
+
+
+def test_a_geopackage_that_was_just_read_can_be_written_again_and_again(tmp_path):
+    """QGIS 3.22 can crash over the styles of such a file, in about one run of seven."""
+    path, source = str(tmp_path / "plan.gpkg"), demand()
+    for _ in range(25):
+        assert len(run("optimizesites", DEMAND=source, CANDIDATES=source, COUNT=1, OUTPUT=path).rows()) == 1
