@@ -27,6 +27,9 @@ from .layers.table import Table
 from .layers.values import plain_value
 from .translation import tr
 
+# What a thousands mark leaves in a list: 1,500 among spaces, or the 000 of 250,000 and of 250 000.
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}|0\d\d")
+
 
 class Run:
     def __init__(
@@ -104,9 +107,13 @@ class Run:
     def numbers(self, name: str) -> tuple[float, ...]:
         text = self.text(name).strip() or self.algorithm.parameterDefinition(name).defaultValue() or ""
         separator = r"[;,]?\s+|;" if re.search(r"[\s;]", text) else ","
-        values, _ = parse_numbers(re.split(separator, text), thousands=False)
-        if np.isnan(values).any():
-            raise InputError(f'"{self.label(name)}" holds "{text}". Give {name} as numbers with spaces between them.')
+        pieces = re.split(separator, text)
+        values, _ = parse_numbers(pieces, thousands=False)
+        if np.isnan(values).any() or any(map(_THOUSANDS.fullmatch, pieces)):
+            raise InputError(
+                f'"{self.label(name)}" holds "{text}". Give {name} as numbers with spaces between them, and no '
+                "thousands marks."
+            )
         return tuple(values.tolist())
 
     def choice(self, name: str) -> Any:

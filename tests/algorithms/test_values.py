@@ -49,3 +49,8 @@ def test_a_misspelt_parameter_is_named():
     given = {"DEMAND": demand(), "COUNT": 1, "BUGDET": 5, "OUTPUT": "memory:"}
     algorithm("optimizesites").create().run(given, QgsProcessingContext(), feedback, {}, False)
     assert "There is no parameter BUGDET, so it plays no part. Is BUDGET meant?" in warnings
+
+
+@pytest.mark.parametrize("text", ["250,000", "1,500,000", "250,500 300,500", "250 000; 300 000"])
+def test_a_list_is_not_split_at_thousands_marks(text):
+    assert "no thousands marks" in refusal("planphases", DEMAND=demand(), BUDGETS=text)
