@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QThreadPool, QTimer
-from qgis.utils import iface, loadPlugin, startPlugin
+from qgis.utils import iface, loadPlugin, reloadPlugin, startPlugin
 
 sys.path.insert(0, os.environ["JOURNEY_CODE"])
 import window
@@ -72,6 +72,14 @@ def modeler():
     ran = window.press_run_in_modeler(designer, **values)
     retire_workers()
     yield "model", summary(ran)
+
+    def modules():
+        return {module for name, module in sys.modules.items() if name.startswith("chargeplanner.")}
+
+    before = modules()
+    reloadPlugin("chargeplanner")
+    yield "stale modules", [module.__name__ for module in before & modules()]
+    yield "reloaded", summary(window.run("optimizesites", DEMAND=ran["layers"]["demand:Demand"], COUNT=1))
 
 
 def tutorial():

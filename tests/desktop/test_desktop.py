@@ -58,13 +58,15 @@ def test_the_quick_start_runs_after_a_pause_and_its_results_can_be_kept(city, tm
     assert notes["rows"][0] == notes["rows"][1] > 0
 
 
-def test_a_ready_model_runs_from_the_modeler(city, tmp_path):
+def test_a_ready_model_runs_from_the_modeler_and_the_plugin_reloads(city, tmp_path):
     values = {}
     for name, source in (("POPULATION", "POPULATION"), ("POIS", "POIS"), ("EXISTING", "STATIONS")):
         values[name] = str(tmp_path / f"{name}.gpkg")
         save(reprojected(QgsVectorLayer(city[source]), "EPSG:4326"), values[name])
     (tmp_path / "model.json").write_text(json.dumps(values | {"BUDGET": 200_000}))
-    ran = journey("modeler", tmp_path)["model"]
+    notes = journey("modeler", tmp_path)
+    assert notes["stale modules"] == [] and notes["reloaded"]["numbers"]["COST"] > 0
+    ran = notes["model"]
     assert ran["done"], ran["log"]
     assert len(ran["centres"]) >= 2
     for centre in ran["centres"].values():
