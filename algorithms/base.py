@@ -25,6 +25,7 @@ from .layers.destinations import Destinations
 from .layers.opened import Opened
 from .layers.outputs import Outputs
 from .layers.sources import passing_text_tables
+from .layers.staging import without_staging
 from .layers.values import check_values, fault_in_values
 from .parameters import advanced
 from .run import Run
@@ -155,6 +156,6 @@ def as_processing_errors() -> Iterator[None]:
     try:
         yield
     except ChargePlannerError as error:
-        raise QgsProcessingException(tr(str(error))) from None
+        raise QgsProcessingException(tr(without_staging(str(error)))) from None
     except MemoryError:
         raise QgsProcessingException(tr("The computer ran out of memory. Use a smaller area or fewer sites.")) from None

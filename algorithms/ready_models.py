@@ -67,7 +67,7 @@ class ReadyModel(QgsProcessingModelAlgorithm):
             undo.callback(outputs.discard, context)
             results = super().processAlgorithm(parameters | outputs.staged_parameters(), context, feedback)
             progress.check()
-            results |= outputs.commit(context, progress)
+            results |= outputs.commit(results, context, progress)
             undo.pop_all()
         return results
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 _WITH_TABLES = (".gpkg", ".sqlite", ".db")
+_WITH_LAYERS = (*_WITH_TABLES, ".xlsx", ".ods", ".gdb", ".kml", ".gml")
+_STYLED_BESIDE = (".shp", ".geojson", ".json", ".fgb", ".tab", ".gml", ".kml", ".sqlite", ".gpkg", ".tif", ".asc")
 _SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
 _PARTS = {
     ".shp": _SHAPEFILE,
@@ -55,10 +58,12 @@ class Address:
 
 def same_file(one: Path, other: Path) -> bool:
     """Links, and file systems that ignore case, give a file several names."""
-    try:
-        return one.samefile(other)
-    except (OSError, ValueError):
-        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+    with suppress(OSError, ValueError):
+        # Some network and cloud drives on Windows give every file the number 0.
+        if one.stat().st_ino:
+            return one.samefile(other)
+    ours, theirs = os.path.realpath(one), os.path.realpath(other)
+    return ours.casefold() == theirs.casefold() if sys.platform in ("win32", "darwin") else ours == theirs
 
 
 def parts_of(path: Path) -> list[Path]:
@@ -85,6 +90,21 @@ def address_of(text: str, is_sink: bool = False) -> Address | None:
     return Address(Path(name), table if Path(name).suffix.lower() in _WITH_TABLES else "")
 
 
+def names_part_of_file(text: str) -> bool:
+    """Whether it asks for one sheet or layer of a file that may hold others."""
+    name = str(address.path or "") if (address := address_of(text)) else ""
+    return Path(name).suffix.lower() in _WITH_LAYERS and bool(re.search(r"\|layer|\btable=", text, re.IGNORECASE))
+
+
+def has_namesake(path: Path) -> bool:
+    """Whether another layer's file lies beside this one, with the same name but for its ending."""
+    own = {part.name.casefold() for part in parts_of(path)}
+    return any(
+        one.stem == path.stem and one.name.casefold() not in own and one.suffix.lower() in _STYLED_BESIDE
+        for one in path.parent.iterdir()
+    )
+
+
 def _on_server(uri: QgsDataSourceUri) -> Address:
     """The host is left out, as it has many names too."""
     return Address(None, uri.table(), f"{uri.database() or uri.service()}/{uri.schema() or 'public'}")
@@ -92,14 +112,14 @@ def _on_server(uri: QgsDataSourceUri) -> Address:
 
 def addresses_behind(layer: QgsMapLayer, project: QgsProject | None, depth: int = 5) -> Iterator[Address]:
     """All that is read for a layer: its source, and what it joins or is a view of."""
-    yield from _addresses_of_source(layer.providerType(), layer.source())
+    yield from addresses_of_source(layer.providerType(), layer.source())
     if not isinstance(layer, QgsVectorLayer) or not depth:
         return
     others = [join.joinLayer() for join in layer.vectorJoins()]
     if layer.providerType() == "virtual":
         definition = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(layer.source().encode()))
         for source in definition.sourceLayers():
-            yield from _addresses_of_source(source.provider(), source.source())
+            yield from addresses_of_source(source.provider(), source.source())
         ids = [source.reference() for source in definition.sourceLayers()]
         ids += [dependency.layerId() for dependency in layer.dependencies()]
         others += [project.mapLayer(one) for one in ids if project is not None]
@@ -108,7 +128,7 @@ def addresses_behind(layer: QgsMapLayer, project: QgsProject | None, depth: int 
             yield from addresses_behind(other, project, depth - 1)
 
 
-def _addresses_of_source(provider: str, source: str) -> Iterator[Address]:
+def addresses_of_source(provider: str, source: str) -> Iterator[Address]:
     if provider in ("postgres", "mssql", "oracle", "hana"):
         yield _on_server(QgsDataSourceUri(source))
         return
@@ -116,6 +136,11 @@ def _addresses_of_source(provider: str, source: str) -> Iterator[Address]:
     if not parts.get("path"):
         return
     path, table = Path(parts["path"]), ""
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        # A folder of shapefiles opens as one source, with a layer for each.
+        name = str(parts.get("layerName") or "").casefold()
+        yield from (Address(one) for one in path.iterdir() if name in ("", one.stem.casefold()))
+        return
     is_query = str(parts.get("subset") or "").lstrip().lower().startswith(("select", "with"))
     if path.suffix.lower() in _WITH_TABLES and provider != "gdal" and not is_query:
         table = table_read(path, parts.get("layerName") or "", parts.get("layerId") or 0)

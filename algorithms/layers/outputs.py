@@ -18,6 +18,7 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingUtils,
     QgsWkbTypes,
 )
@@ -41,7 +42,7 @@ _BATCH = 2000
 
 class Outputs:
     def __init__(self, run: Run, destinations: Destinations) -> None:
-        self.run, self._destinations, self._staging = run, destinations, Staging()
+        self.run, self._destinations, self._staging = run, destinations, Staging(destinations)
         self._looks: dict[str, Look] = {}
         self.results: dict[str, Any] = {}
 
@@ -75,13 +76,7 @@ class Outputs:
             path = self._staging.place_for(destination)
             fields, rows = self._for_format(name, path.suffix.lower(), kind, fields, rows)
             self._fill(name, {name: destination.redirected(path)}, kind, fields, rows, run.progress)
-            written = list(path.parent.iterdir())
-            if path not in written and len(written) != 1:
-                raise InputError(f"{name} could not be written to {destination.address}. Choose a GeoPackage.")
-            if path not in written:
-                # QGIS adds its own ending to some, as in plan.json.geojson.
-                written[0].rename(path)
-            self.results[name] = destination.source
+            self.results[name] = self._staging.written_as(path, self.results[name]).source
 
     def _for_format(
         self, name: str, suffix: str, kind: QgsWkbTypes.Type, fields: list[QgsField], rows: Iterable[Row]
@@ -109,7 +104,10 @@ class Outputs:
         for field in listed:
             fields.append(field)
         crs = Crs() if kind == QgsWkbTypes.Type.NoGeometry else run.frame.output_crs
-        sink, self.results[name] = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, crs)
+        try:
+            sink, self.results[name] = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, crs)
+        except QgsProcessingException as error:
+            raise InputError(f"{str(error).rstrip('.')}. Give {name} another format, such as a GeoPackage.") from None
         if sink is None:
             raise InputError(f'"{run.label(name)}" could not be created. Give {name} a file that can be written.')
         try:
@@ -188,6 +186,7 @@ class Outputs:
     def style(self, context: QgsProcessingContext) -> None:
         """Store each layer's style with it, as a headless run loads nothing; and style those that QGIS will load."""
         for name, look in self._looks.items():
-            save_beside(self.results[name], look, self._destinations.shares_style_with_input)
+            save_beside(self.results[name], look, self._destinations.style_is_taken)
+        self._destinations.reload_layers()
         looks = {self.results[name]: look for name, look in self._looks.items()}
         apply_when_loaded(looks, tr(self.run.last_said), context)

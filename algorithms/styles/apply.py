@@ -114,7 +114,7 @@ def save_beside(source: str, look: Look, is_taken: Callable[[Path], bool]) -> No
         is_raster = look.style == "heat"
         is_inside = path.suffix.lower() == ".gpkg" and not is_raster
         table = table_read(path, address.table) if is_inside else ""
-        # Asked for the styles of a table that has no name, QGIS 3.22 crashes if the file has changed since it opened it.
+        # Asked for the styles of an unnamed table, QGIS 3.22 can crash if the file has changed since it was opened.
         named = f"{path}|layername={table}" if table else source
         layer = QgsRasterLayer(source, look.title) if is_raster else QgsVectorLayer(named, look.title, "ogr")
         if not layer.isValid():
