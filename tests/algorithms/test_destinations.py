@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from osgeo import gdal
-from processing_support import Feedback, points, refusal, run, save
+from processing_support import Feedback, points, refusal, reprojected, run, save
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
 
 from chargeplanner.algorithms.layers.files import same_file
@@ -38,6 +38,13 @@ def test_a_loaded_layer_shows_the_rows_and_fields_that_replace_it(name, tmp_path
     run("optimizesites", **plan(tmp_path / name, 3))
     assert layer.featureCount() == 3 and "owner" not in layer.fields().names()
     assert sorted(int(row["rank"]) for row in layer.getFeatures()) == [1, 2, 3]
+
+
+def test_a_loaded_layer_takes_the_crs_of_what_replaces_it_and_keeps_its_filter(tmp_path, project):
+    layer = project.addMapLayer(QgsVectorLayer(run("optimizesites", **plan(tmp_path / "plan.gpkg"))["OUTPUT"], "mine"))
+    layer.setSubsetString("rank < 3")
+    run("optimizesites", **plan(tmp_path / "plan.gpkg", 3, DEMAND=reprojected(demand(), "EPSG:4326")))
+    assert (layer.crs().authid(), layer.name(), layer.featureCount()) == ("EPSG:4326", "mine", 2)
 
 
 @pytest.mark.parametrize("name", ["plan.shp", "town.gpkg|layername=plan"])
