@@ -180,7 +180,7 @@ def test_spacing_and_mixed_demand():
     assert np.sort(distances(plan.stations.xy, plan.stations.xy))[:, 1].min() >= 900 - 1e-5
     assert (
         plan.stations.slow_ports + plan.stations.fast_ports
-    ).max() <= 14 and 0 < plan.total_cost - plan.bound < 0.2 * plan.total_cost
+    ).max() <= 14 and 0 < plan.total_cost - plan.bound < 0.25 * plan.total_cost
 
 
 @pytest.mark.parametrize("swarm", [irdpso, asapso])

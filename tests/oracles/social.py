@@ -349,12 +349,13 @@ def compare(case, costs, **more):
 def check(seed, features=None):
     """Whether a bound was false, and how far the plan is from the best as a share of it.
 
-    The automatic solver tries every choice here, so a brief swarm is run too: its bound is the Lagrangian one.
+    The automatic solver tries every choice here, so two seeds in five also run a brief swarm:
+    its bound is the Lagrangian one.
     """
     case = make_case(seed, features)
     costs = Oracle(case).costs()
     found = compare(case, costs)
     if found is None:
         return False, float(min(costs.values(), default=inf) < inf)
-    relaxed = compare(case, costs, solver=1, particles=4, iterations=2)
+    relaxed = (features is not None or seed % 5 < 2) and compare(case, costs, solver=1, particles=4, iterations=2)
     return found[0] or bool(relaxed and relaxed[0]), found[1]

@@ -19,7 +19,7 @@ from ..clock import Clock
 from .station_costs import CurveCosts, QueueCosts
 from .town import Town
 
-_MOVES_PER_STATION, _FEWEST_MOVES, _MOST_PAIRS_PER_ROUND = 2, 24, 60_000
+_MOVES_PER_STATION, _FEWEST_MOVES, _MOST_PAIRS_PER_ROUND = 2, 48, 60_000
 _ADD_SHARE, _DROP_SHARE = 0.15, 0.05
 
 
@@ -133,6 +133,10 @@ class Annealing:
         excess = self._town.supply.excess(kw)
         return (excess > 0) * (0.5 + 20 * excess)
 
+    def _miscount(self, count: Ints | int) -> Floats:
+        """A count outside the range is a fault, and weighs more than the overloads that mending it causes."""
+        return 5.0 * np.abs(count - np.clip(count, *self._counts))
+
     def _made(self, add: Ints, move: Ints, site: Ints, merit: Floats) -> Ints:
         """The moves of merit below 0, the best first, as far as no two change one station or break the spacing."""
         made: list[int] = []
@@ -160,7 +164,10 @@ class Annealing:
                 self._assign(stations)
                 node_kw = supply.by_node(self._node[stations], self._kw[:-1])[:, None]
                 grid = self._grid_faults(node_kw)[0] if supply.is_limited else 0
-                merit = self._broken.sum() + self._stranded + grid, self._cost.sum() + self._travel[self._first].sum()
+                merit = (
+                    self._broken.sum() + self._stranded + grid + self._miscount(len(stations)),
+                    self._cost.sum() + self._travel[self._first].sum(),
+                )
                 best, least = (stations, merit) if merit < least else (best, least)
             if done == schedule.rounds or clock.is_past(0.8):
                 break
@@ -174,10 +181,14 @@ class Annealing:
             if supply.is_limited:
                 more = sums_by(self._node[site] * len(add) + move, kw - self._kw[slot], len(node_kw) * len(add))
                 faults += self._grid_faults(node_kw + more.reshape(-1, len(add))) - grid
+            steps = (add < none) * 1 - (drop < none)
+            faults += self._miscount(len(stations) + steps) - self._miscount(len(stations))
             change = travel + sums_by(move, cost - self._cost[slot], len(add)) + fine * faults
             made = self._made(add, move, site, change - temperature * rng.exponential(size=len(add)))
-            step = (add[made] < none) * 1 - (drop[made] < none)
+            step = steps[made]
             room = np.where(step > 0, self._counts[1] - len(stations), len(stations) - self._counts[0])
-            made = made[np.where(step > 0, np.cumsum(step > 0), np.cumsum(step < 0) * (step < 0)) <= room]
+            made = made[
+                np.where(step > 0, np.cumsum(step > 0), np.cumsum(step < 0) * (step < 0)) <= np.maximum(room, 0)
+            ]
             stations = np.setdiff1d(np.append(stations, add[made]), np.append(drop[made], none))
         return stations, best

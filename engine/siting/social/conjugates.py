@@ -72,7 +72,7 @@ def _earnings(
 ) -> Floats:
     """H by queue and price, where the hours' loads, weighed in each way, come to at least `reach` times x.
 
-    A queue's length is convex in its load (Grassmann, 1983), and so is a conjugate: its chords lie above it.
+    A queue's length is convex in its load, and so is a conjugate: its chords lie above it.
     """
     given = town.brief.assumptions
     hour_cost, most = DAYS * given.time_value * given.driver_weight, _most_load(ports, stay_h, given)

@@ -12,7 +12,7 @@ from ...progress import Progress
 from ...space.reach import StraightLine
 from ..clock import Clock
 from .found import Found
-from .improve import Improver
+from .improve import STAGES, Improver
 from .judge import Outcome, judge
 from .lower_bound import LowerBound, lower_bound
 from .model import Model
@@ -23,6 +23,8 @@ from .town import Town, limit_of
 
 PATIENCE = 4
 _NEAR = 6
+# The counts that are tried beside the best of many stations, as multiples of it.
+_OTHER_COUNTS = np.array([0.96, 0.98, 1.02, 1.05, 1.1])
 _FEW_STATIONS = 40
 _MOST_PAIRS, _FEWEST_POINTS, _ENOUGH_POINTS = 3_000_000, 1500, 4000
 
@@ -129,7 +131,7 @@ class Search:
         improver = self._improver(model, found)
         self.progress.step(0.6)
         for start in starts if len(starts) > 1 else []:
-            improver.anneal(found.best[start.count], effort=0.25, warmth=0.3)
+            improver.anneal(found.best[start.count], 0.3, STAGES[2::2])
         self.progress.step(0.7)
         improver.anneal(found.ranked()[0] if len(starts) > 1 else found.best[starts[0].count])
         improver.exchange()
@@ -141,6 +143,12 @@ class Search:
         improver = self._improver(model, found)
         self.progress.step(0.5)
         improver.anneal(start)
+        best, (low, high) = found.ranked()[0], self.counts
+        others = range(low, high + 1) if high - low <= 2 * _NEAR else np.round(best.count * _OTHER_COUNTS).astype(int)
+        for count in others if not best.remedies else []:
+            self.progress.step(0.9)
+            if low <= count <= high and count != best.count:
+                improver.anneal(best, 0.12, STAGES[3::4], int(count))
         improver.exchange()
         return found
 
