@@ -1,4 +1,4 @@
-"""One solve of a synthetic city in a process of its own, so that its memory can be measured: FOLDER CASE SITES."""
+"""One solve of a synthetic city in a process of its own, to measure its memory: FOLDER CASE SITES [greedy]."""
 
 from __future__ import annotations
 
@@ -8,13 +8,10 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-from common import QUIET, read_city, timed
+from common import read_city, timed
+from siting_baselines import greedy, greedy_with_budget
 
 from chargeplanner.engine import Assumptions, Demand, Objective, Progress, Stations, optimize_sites
-from chargeplanner.engine.siting.clock import Clock
-from chargeplanner.engine.siting.objectives import Market, pose
-from chargeplanner.engine.siting.search import quick_layout
-from chargeplanner.engine.space.reach import STRAIGHT_LINE
 
 
 def options(case: str, sites: int) -> dict[str, Any]:
@@ -25,17 +22,18 @@ def options(case: str, sites: int) -> dict[str, Any]:
     }[case]
 
 
-def reach_and_greedy(demand: Demand, candidates: Stations, sites: int) -> None:
-    market = Market(Objective.REGIONAL, demand, Stations(np.empty((0, 2))), STRAIGHT_LINE, Assumptions(), QUIET)
-    problem = pose(market, candidates, market.reach(candidates, QUIET), False).problem
-    quick_layout(problem.with_limits(count=sites), Clock(0, QUIET))
+def baseline(demand: Demand, candidates: Stations, given: dict[str, Any]) -> float:
+    objective = given.get("objective", Objective.REGIONAL)
+    if "budget" in given:
+        return greedy_with_budget(demand, candidates.xy, given["budget"], objective, given["assumptions"])
+    return greedy(demand, candidates.xy, given["count"], objective)[1]
 
 
 def main() -> None:
     folder, case, sites = sys.argv[1], sys.argv[2], int(sys.argv[3])
     city = read_city(folder)
-    if case == "greedy":
-        print(json.dumps({"seconds": timed(reach_and_greedy, *city, sites)[1]}))
+    if sys.argv[4:]:
+        print(json.dumps(dict(zip(("value", "seconds"), timed(baseline, *city, options(case, sites))))))
         return
     checks: list[float] = []
     watching = Progress(on_warning=lambda message: None, is_cancelled=lambda: bool(checks.append(perf_counter())))

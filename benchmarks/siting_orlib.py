@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from common import QUIET, data, header, row, timed
 from scipy.sparse.csgraph import shortest_path
+from siting_baselines import greedy_and_swaps
 
 from chargeplanner.engine import Assumptions, CostMatrix, Demand, Objective, Stations, optimize_sites
 
@@ -23,8 +24,8 @@ def read(path: Path) -> tuple[np.ndarray, int]:
 def main() -> None:
     folder = data("orlib") / "pmed"
     optima = dict(re.findall(r"pmed(\d+)\s+(\d+)", (folder / "pmedopt.txt").read_text()))
-    header("case", "nodes", "sites", "optimum", "ours", "bound", "seconds")
-    excess = []
+    header("case", "nodes", "sites", "optimum", "ours", "bound", "seconds", "greedy and swaps", "seconds")
+    excess, simple = [], []
     for number in range(1, 41, 2):
         costs, count = read(folder / f"pmed{number}.txt")
         ids, xy, optimum = np.arange(len(costs)), np.zeros((len(costs), 2)), int(optima[str(number)])
@@ -38,6 +39,8 @@ def main() -> None:
             assumptions=Assumptions(radius_m=0),
             progress=QUIET,
         )
+        swapped, swap_seconds = timed(greedy_and_swaps, costs, count)
+        simple.append(swapped / optimum - 1)
         row(
             f"pmed{number}",
             len(ids),
@@ -46,9 +49,12 @@ def main() -> None:
             f"{plan.objective_value:.0f}",
             f"{plan.bound:.0f}",
             f"{seconds:.1f}",
+            f"{swapped:.0f}",
+            f"{swap_seconds:.1f}",
         )
         excess.append(plan.objective_value / optimum - 1)
-    print(f"\nOptimal on {excess.count(0)} of {len(excess)}; the worst is {max(excess):.3%} above its optimum.")
+    for name, found in (("Charge Planner", excess), ("Greedy and swaps", simple)):
+        print(f"\n{name}: optimal on {found.count(0)} of {len(found)}, and at worst {max(found):.3%} above.")
 
 
 if __name__ == "__main__":
