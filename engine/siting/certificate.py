@@ -182,7 +182,7 @@ def _joined(found: list[_Pairs], like: Problem, kind: Ints | None = None) -> Pro
     order = csr_matrix((live + 1, (row[live], site[live])), (firsts[-1], like.site_count)).data - 1
     row = row[order]
     made = Problem.of_pairs(row, site[order], gain[order], load[order], None, weight, like.required)
-    limits = {name: getattr(like, name) for name in ("count", "budget", "tariff", "capped")}
+    limits = {name: getattr(like, name) for name in ("count", "budget", "tariff", "capped", "conflicts")}
     return made.with_limits(
         **limits, part=np.append(part[order], 0), kind=None if kind is None else kind[np.unique(row)]
     )

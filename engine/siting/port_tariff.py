@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..sizing.rule import PortLimits, PortRule, Sizing
 _ENDLESS = 1e18
 # The counts of slow and of fast ports that a menu lists one by one; more are merged into ranges.
 _LISTED = 24, 8
+_FEWER = np.array([[np.inf], [1], [0]])
 
 
 def capacities(rule: PortRule, unit: Loads, top: float) -> Floats:
@@ -102,36 +104,38 @@ class PortTariff:
         by_site = {name: getattr(self, name)[sites] for name in ("strain", "worth", "full", "top_fast")}
         return replace(self, prices=self.prices.take(sites), limits=limits_of(self.limits, sites), **by_site)
 
+    @cached_property
+    def _columns(self) -> Floats:
+        """All that `price` needs of each site in one table, as it is called for every move that the search tries."""
+        prices, limits, given = self.prices, self.limits, self.prices.assumptions
+        spend = np.where(self.full, np.inf, self.budget - prices.site)
+        rate = self.money_price * ~self.full + 1e-13
+        by_site = prices.site, limits.most, limits.most_kw / given.slow_kw, spend, rate, self.top_fast
+        return np.column_stack([self.strain, self.worth, prices.port, limits.kept, *by_site])
+
     def price(self, sites: Ints, load: Floats) -> tuple[Floats, Floats]:
         """What the sites cost at these loads, and the value that they cannot serve."""
-        given, limits, (slow_room, fast_room) = self.prices.assumptions, self.limits, self.capacity.T
-        (slow_load, fast_load), (slow_worth, fast_worth) = self.strain[sites].T * load, self.worth[sites].T
-        site_cost, (slow_cost, fast_cost), kept = (
-            self.prices.site[sites],
-            self.prices.port[sites].T,
-            limits.kept[sites].T,
-        )
-        flexible = ~self.full[sites]
-        rate = self.money_price * flexible + 1e-13
+        given, (slow_room, fast_room), own = self.prices.assumptions, self.capacity.T, self._columns[sites].T
+        slow_load, fast_load, (slow_worth, fast_worth) = own[0] * load, own[1] * load, own[2:4]
+        slow_cost, fast_cost, kept_slow, kept_fast, site_cost, most, power, spend, rate, top_fast = own[4:]
         # No fast port, one too few, or enough; and for each, the slow ports that pay for themselves.
-        fast = fast_room.searchsorted(fast_load - 1e-9) * _ALL_OR_NONE - _ONE_FEWER
-        fast = np.maximum(np.minimum(fast, self.top_fast[sites]), kept[1])
-        slow = slow_room.searchsorted(slow_load - 1e-9)
-        slow -= (slow_load - slow_room[slow - 1]) * slow_worth < rate * slow_cost
-        cost = site_cost + fast * fast_cost
-        room = np.minimum(limits.most[sites] - fast, (limits.most_kw[sites] - fast * given.fast_kw) / given.slow_kw)
-        room = np.minimum(room, np.where(flexible, (self.budget - cost) / (slow_cost + 1e-9), np.inf))
-        fewest = np.maximum(given.min_ports - fast, kept[0])
-        slow = np.maximum(np.minimum(np.minimum(slow, len(slow_room) - 1), np.floor(room + 1e-6)), fewest)
+        fast = np.maximum(np.minimum(fast_room.searchsorted(fast_load - 1e-9) - _FEWER, top_fast), kept_fast)
+        slow, slow_rate = slow_room.searchsorted(slow_load - 1e-9), rate * slow_cost
+        slow -= ((slow_load - slow_room[slow - 1]) * slow_worth < slow_rate) | (slow == len(slow_room))
+        cost = fast * fast_cost
+        room = np.minimum(most - fast, power - fast * (given.fast_kw / given.slow_kw))
+        room = np.floor(np.minimum(room, (spend - cost) / (slow_cost + 1e-9)) + 1e-6)
+        fewest = np.maximum(given.min_ports - fast, kept_slow)
+        slow = np.maximum(np.minimum(slow, room), fewest)
         lost, most_lost = (np.maximum(slow_load - slow_room[n.astype(int)], 0) * slow_worth for n in (slow, fewest))
-        pays = most_lost - lost > rate * slow_cost * (slow - fewest)
+        pays = most_lost - lost > slow_rate * (slow - fewest)
         slow, lost = np.where(pays, slow, fewest), np.where(pays, lost, most_lost)
         lost += np.maximum(fast_load - fast_room[fast.astype(int)], 0) * fast_worth
         cost += slow * slow_cost
         if given.square_cost or given.transformer_kw:
             cost += self.prices.bulk(np.stack([slow, fast], axis=2))
         best = (lost + rate * cost).argmin(axis=0), np.arange(len(load))
-        return cost[best], lost[best]
+        return cost[best] + site_cost, lost[best]
 
     def least_costs(self) -> Floats:
         """No more than each site costs at any load."""
@@ -156,9 +160,6 @@ class PortTariff:
                 lacks = (menu.high[:, kind] == 0) & fits(menu.high + np.eye(2)[kind])
                 allowed &= ~(lacks & (self.full[sites] & ~required)[:, None])
         return np.where(allowed, np.maximum(costs, self.least_costs()[sites, None]), np.inf)
-
-
-_ALL_OR_NONE, _ONE_FEWER = np.array([[0], [1], [1]]), np.array([[0], [1], [0]])
 
 
 def limits_of(limits: PortLimits, sites: Ints) -> PortLimits:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -28,13 +29,17 @@ _BRANCH_WORK = 1.2e8
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Chosen sites, their value, and a bound on any plan's. `core` holds the sites that came near to being chosen."""
+    """Chosen sites, their value, and a bound on any plan's. `core` holds the sites that came near to being chosen.
+
+    `root` is the Lagrangian bound before any branching.
+    """
 
     sites: Ints
     value: float
     bound: float
     core: Ints
     price: float
+    root: Bound | None = None
 
 
 def quick_layout(problem: Problem, clock: Clock, start: Ints | None = None) -> Layout:
@@ -57,7 +62,7 @@ def find_bound(
     clock.check()
     whole = relax(problem, np.arange(problem.site_count), problem.required)
     clock.check()
-    strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5))
+    strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5 * (0.6 if problem.capped else 1)))
     return tighten(whole, *tolls_of_choice(problem, layout.sites), strides, enough, clock, time_share)
 
 
@@ -120,11 +125,17 @@ def solve(
     if value > enough(best.value):
         descend(best, clock, bound.price)
         if branches and best.count <= 200 and len(problem.weight) <= _LARGE_ROWS:
-            best, value = branch(
-                best, bound, tolls_of_choice(problem, best.sites)[1], _BRANCH_WORK * effort, enough, clock
+            sites, value = branch(
+                problem, best.sites, partial(_value_of, problem), bound, _BRANCH_WORK * effort, enough, clock
             )
+            best = Layout(problem, sites)
     best = best.copy()
-    return Solution(best.sites, best.value, min(value, ceiling), np.union1d(core, best.sites), bound.price)
+    return Solution(best.sites, best.value, min(value, ceiling), np.union1d(core, best.sites), bound.price, bound)
+
+
+def _value_of(problem: Problem, sites: Ints) -> float:
+    layout = Layout(problem, sites)
+    return layout.value if layout.is_feasible else -np.inf
 
 
 class _Search:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import Progress
-from .bound import tighten, tolls_of_choice
+from .bound import Bound, tighten, tolls_of_choice
+from .branch import FEW_SITES, branch
 from .case import Case
 from .certificate import certificate
 from .clock import Clock
@@ -24,6 +25,7 @@ _POLISHING_ROUNDS = 20
 _TRIED = {1: 8, -1: 4, 0: 16}
 _RELIEF_STEPS = 0.5, 0.25, 0.125
 _CERTIFICATE_STEPS = 80
+_BRANCH_WORK = 6e7
 
 
 def search_served(
@@ -36,28 +38,41 @@ def search_served(
     """
     case, bound = valuation.case, np.inf
     quick, best = Valuation(case, on_samples=True), None
-    # Choosing the ports afresh does much of what more rounds of search would.
-    effort = 1.0 if not case.is_priced else 0.3 if case.needs_certificate else 0.5
     for step in _RELIEF_STEPS:
-        problem = case.posed.problem
-        branches = not (case.is_priced or case.needs_certificate)
-        found = solve(problem, clock, rng, progress.part(0, 0.7), start=start, effort=effort, branches=branches)
-        sites, core = found.sites, found.core
+        problem, is_estimate = case.posed.problem, case.is_priced or case.needs_certificate
+        # Choosing the ports afresh does much of what more rounds of search would.
+        effort = 0.3 if case.is_priced else 1.0
+        found = solve(problem, clock, rng, progress.part(0, 0.7), start=start, effort=effort, branches=not is_estimate)
+        sites, core, root, added = found.sites, found.core, found.root, found.bound
         if case.is_priced or case.market.relief.any():
             outcome = _polished(quick, problem.only(core), core, sites, clock)
             best = outcome if best is None or outcome.value > best.value else best
             sites = best.sites
-        added = (
-            _certified(case, Layout(problem.at_price(found.price), sites), clock, progress.part(0.7, 1))
-            if case.needs_certificate
-            else found.bound
-        )
-        bound = min(bound, _held(case, valuation) + added)
-        relief = _tilted(case, quick, sites, step)
-        if (relief == case.market.relief).all() or clock.is_past():
+        if case.needs_certificate:
+            plan = Layout(problem.at_price(found.price), sites)
+            problem, root, added = _certified(case, plan, clock, progress.part(0.7, 1))
+        held, relief = _held(case, valuation), _tilted(case, quick, sites, step)
+        is_last = step == _RELIEF_STEPS[-1] or (relief == case.market.relief).all() or clock.is_past()
+        if is_last and is_estimate and root is not None and (~problem.required).sum() <= FEW_SITES:
+            sites, added = _branched(valuation, problem, sites, root, held, clock)
+        bound = min(bound, held + added)
+        if is_last:
             break
         case, start, progress = case.relieved(relief), sites, progress.quiet()
     return sites, bound
+
+
+def _branched(
+    valuation: Valuation, problem: Problem, sites: Ints, root: Bound, held: float, clock: Clock
+) -> tuple[Ints, float]:
+    """Branch and bound on true values, less what is `held`."""
+
+    def value_of(some: Ints) -> float:
+        is_allowed = len(some) <= problem.count and not any(np.isin(problem.rivals_of(one), some).any() for one in some)
+        outcome = valuation.of(some) if is_allowed else None
+        return -np.inf if outcome is None else outcome.value - held
+
+    return branch(problem, sites, value_of, root, _BRANCH_WORK, lambda value: value + 1e-10 * abs(value), clock)
 
 
 def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> float:
@@ -65,7 +80,7 @@ def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Prog
     case = valuation.case
     plan = Layout(case.posed.problem.at_price(money_price(case.posed.problem, clock)), sites)
     if case.needs_certificate:
-        return _held(case, valuation) + _certified(case, plan, clock, progress)
+        return _held(case, valuation) + _certified(case, plan, clock, progress)[2]
     return _held(case, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)
 
 
@@ -87,14 +102,14 @@ def _tilted(case: Case, valuation: Valuation, sites: Ints, step: float) -> Float
     return np.clip(relief + np.where(is_full, step, -step) * (relief > 0), 0, 1)
 
 
-def _certified(case: Case, plan: Layout, clock: Clock, progress: Progress) -> float:
+def _certified(case: Case, plan: Layout, clock: Clock, progress: Progress) -> tuple[Problem, Bound | None, float]:
     problem = certificate(case, plan, progress)
     if not problem.pair_count:
-        return 0.0
+        return problem, None, 0.0
     whole = relax(problem, np.arange(problem.site_count), problem.required)
     strides = np.geomspace(0.3, 0.004, _CERTIFICATE_STEPS)
     found = tighten(whole, *tolls_of_choice(problem, plan.sites), strides, -np.inf, clock)
-    return min(found.value, float(problem.ceiling.sum()))
+    return problem, found, min(found.value, float(problem.ceiling.sum()))
 
 
 def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, clock: Clock) -> Outcome:

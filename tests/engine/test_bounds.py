@@ -40,11 +40,20 @@ def test_each_feature_alone_is_solved_exactly(seed, feature):
 def test_the_bound_of_a_large_case_is_true_and_close(objective, features, most_gap, monkeypatch):
     """Enumeration and branching solve cases this small outright, so both are switched off."""
     monkeypatch.setattr(search, "_BRANCH_WORK", 0)
+    monkeypatch.setattr(engine_served, "_BRANCH_WORK", 0)
     case = Case(3, objective, features.split())
     with served.searching():
         plan = case.solve()
     is_false, short = served.judged(served.Truth(case, case.budget), plan)
     assert not is_false and short < 0.04 and plan.gap <= most_gap
+
+
+@pytest.mark.parametrize("features", ["budget polygons existing", "budget mixed spacing", "budget weight required"])
+def test_branching_on_true_values_closes_the_gap(features):
+    case = Case(3, Objective.REGIONAL, features.split())
+    with served.searching():
+        plan = case.solve()
+    assert served.judged(served.Truth(case, case.budget), plan) == (False, 0) and plan.gap == 0
 
 
 def test_a_bound_below_the_plan_is_an_error_and_is_never_clamped(monkeypatch):
