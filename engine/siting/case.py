@@ -87,6 +87,11 @@ class Case:
         return Prices.of(self.sites, self.brief.assumptions)
 
     @cached_property
+    def least_costs(self) -> Floats:
+        """No more than each site costs with its fewest ports."""
+        return self.prices.site + self.limits.least * self.prices.port.min(axis=1)
+
+    @cached_property
     def unit(self) -> Loads:
         return self.setting.loads.typical()
 

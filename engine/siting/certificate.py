@@ -27,7 +27,7 @@ from .problem import Problem
 
 # The mesh is as fine as this many pairs allow, within these steps to the radius.
 _PAIRS = 1_000_000
-_STEPS = 8, 24
+_FEWEST_STEPS, _MOST_STEPS = 8, 24
 _MOST_CELLS = 500_000
 # A coarse mesh overstates a site's load by about this share.
 _COARSE_STEPS, _COARSE_EXCESS = 5, 0.4
@@ -106,7 +106,7 @@ def _of_polygons(
     if not near.any():
         return []
     rows = np.flatnonzero(near)
-    step_m = max(radius / steps, np.sqrt(polygons.areas[rows].sum() / _MOST_CELLS))
+    step_m = max(min(radius, everything) / steps, np.sqrt(polygons.areas[rows].sum() / _MOST_CELLS))
     mesh = Mesh(polygons.take(rows), kwh[rows], use[rows], step_m, progress)
     first = np.unique(market.place, return_index=True)[1]
     found = envelope(mesh, xy, market.existing.xy[first], market.credit[first], radius, decay, progress)
@@ -131,7 +131,9 @@ def _meshes(case: Case, plan: Layout) -> list[tuple[Ints, float]]:
     is_full = plan.count >= problem.count and len(drops.value)
     bar = _CONTENDER * max((price * drops.cost - drops.value).min(), 0) if is_full else 0.0
     contends = (merit > bar) | plan.open[:-1]
-    steps = float(np.clip(np.sqrt(_PAIRS / np.pi / max(contends.sum(), 1)), *_STEPS))
+    # A steep decay needs a finer mesh for the same excess.
+    finest = _MOST_STEPS * max(case.market.assumptions.decay / 2, 1)
+    steps = float(np.clip(np.sqrt(_PAIRS / np.pi / max(contends.sum(), 1)), _FEWEST_STEPS, finest))
     groups = (np.flatnonzero(contends), steps), (np.flatnonzero(~contends), _COARSE_STEPS)
     return [group for group in groups if len(group[0])]
 

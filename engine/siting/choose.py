@@ -52,13 +52,10 @@ def choose_sites(
     posed = case.posed
     problem, sign = posed.problem, -1 if objective in MINIMISED else 1
     unpriced = _unpriced(problem)
-    sites = (
-        best_affordable(valuation, choices, lambda some: Layout(unpriced, some).value, clock, progress)
-        if choices
-        else None
-    )
-    if sites is not None:
-        return Choice(sites, posed.offset + sign * Layout(unpriced, sites).value)
+    if choices:
+        exact = best_affordable(valuation, choices, lambda some: Layout(unpriced, some).value, clock, progress)
+        if exact is not None:
+            return Choice(exact, posed.offset + sign * Layout(unpriced, exact).value)
     found = solve(problem, clock, rng, progress, start=start, branches=case.has_true_costs)
     sites, bound = within_true_budget(case, problem, found.sites, found.core, found.price, clock), found.bound
     if not case.has_true_costs and problem.pair_count:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from ..arrays import Ints
 from ..progress import Progress
 from .case import Case
 from .clock import Clock
+from .options import lists_every_mix
 from .problem import BUDGET_ROUNDING
 from .valuation import Batch, Outcome, Valuation
 
 _MOST_CHOICES = 4096
 _MOST_CHOICES_ON_POLYGONS = 512
 _MOST_PAIRS = 20_000_000
-_MIXES_A_BATCH = 200_000
+_STEP = 128
 # A search that runs out of this share of the time leaves the rest to the ordinary solver.
 _TIME_SHARE = 0.5
 
@@ -25,9 +26,9 @@ def every_choice(case: Case) -> list[Ints] | None:
     """All sets of sites that the count, the spacing and the least costs allow, smallest first; None if too many."""
     most = _MOST_CHOICES_ON_POLYGONS if case.is_integrated else _MOST_CHOICES
     required, problem = np.flatnonzero(case.sites.required), case.limited
-    if len(case.sites) - len(required) > most:
+    if len(case.sites) - len(required) > most or (case.is_priced and not lists_every_mix(case)):
         return None
-    costs = case.prices.site + case.brief.assumptions.min_ports * case.prices.port.min(axis=1)
+    costs = case.least_costs
     choices, pairs, sizes = [(required, -1)], 0, np.diff(case.pairs_by_site[1])
     for chosen, last in choices:
         pairs += sizes[chosen].sum()
@@ -41,17 +42,12 @@ def every_choice(case: Case) -> list[Ints] | None:
     return [np.sort(chosen) for chosen, _ in choices]
 
 
-def in_batches(case: Case, choices: list[Ints], progress: Progress) -> Iterator[list[Ints]]:
-    size = int(np.clip(_MIXES_A_BATCH / case.most_mixes / max(len(choices[-1]), 1), 1, 256))
-    for first in range(0, len(choices), size):
-        progress.step(first / len(choices))
-        yield choices[first : first + size]
-
-
 def best_served(valuation: Valuation, choices: list[Ints], clock: Clock, progress: Progress) -> Outcome | None:
     """The choice that serves the most. None if time ran out."""
     best = None
-    for some in in_batches(valuation.case, choices, progress):
+    for first in range(0, len(choices), _STEP):
+        some = choices[first : first + _STEP]
+        progress.step(first / len(choices))
         if clock.is_past(_TIME_SHARE):
             return None
         best = valuation.best_of(some, -np.inf if best is None else best.value * (1 + 1e-11)) or best
@@ -68,11 +64,11 @@ def best_affordable(
             return None
         scores.append(score(sites))
     ranked = [choices[k] for k in np.argsort(-np.array(scores), kind="stable") if np.isfinite(scores[k])]
-    for first in range(0, len(ranked), 32):
+    for first in range(0, len(ranked), _STEP // 4):
         progress.step(first / len(ranked))
         if clock.is_past(_TIME_SHARE):
             return None
-        costs = Batch(valuation, ranked[first : first + 32]).least_costs()
+        costs = Batch(valuation, ranked[first : first + _STEP // 4]).least_costs()
         affordable = np.flatnonzero(costs <= valuation.case.brief.budget * BUDGET_ROUNDING)
         if len(affordable):
             return ranked[first + affordable[0]]

@@ -25,7 +25,7 @@ def least_tariff(case: Case, by_load: bool) -> Tariff:
         # A station that is short of power may have the fewest ports at any load.
         most = np.where(by_power, limits.least, limits.most)
         return kindest_tariff(model, brief.rule, prices, most, case.largest_kwh)
-    costs, polygons = prices.site + limits.least * prices.port.min(axis=1), brief.demand.polygons
+    costs, polygons = case.least_costs, brief.demand.polygons
     if not case.is_mixed and brief.objective != Objective.MARKET_SHARE and (polygons is None or _are_convex(polygons)):
         # A site that is nearest to a sample point draws some demand, and so has a port of each kind in the mix.
         both = case.unit.kwh[0] > 0

@@ -136,8 +136,8 @@ def plan_by_exchanges(
     if best is None:
         return None
     valuation = Valuation(case)
-    found = best_with_share(valuation, [pool[best]], share, clock, progress.quiet())[0] or valuation.of(pool[best])
-    return found and _finished(valuation, found, np.inf, rows, clock, progress)
+    found = best_with_share(valuation, [pool[best]], share, clock)[0] or valuation.of(pool[best])
+    return None if found is None else _finished(valuation, found, np.inf, rows, clock, progress)
 
 
 def plan_by_enumeration(
@@ -151,7 +151,7 @@ def plan_by_enumeration(
     choices = every_choice(valuation.case)
     if choices is None:
         return None
-    best, is_proven = best_with_share(valuation, choices, share, clock, progress)
+    best, is_proven = best_with_share(valuation, choices, share, clock)
     return _finished(valuation, best, best.value, rows, clock, progress) if best and is_proven else None
 
 

@@ -15,7 +15,7 @@ from ..sizing.rule import PortLimits, PortRule, Sizing
 # Stands for a capacity without end, where infinity times zero would spoil a sum.
 _ENDLESS = 1e18
 # The counts of slow and of fast ports that a menu lists one by one; more are merged into ranges.
-_LISTED = 24, 8
+_LISTED = 24, 20
 _FEWER = np.array([[np.inf], [1], [0]])
 
 

@@ -14,12 +14,13 @@ from .clock import Clock
 from .layout import Layout
 from .moves import list_moves_in_blocks
 from .objectives import Objective
+from .options import lists_every_mix
 from .port_relaxation import relax
 from .problem import Problem
 from .search import find_bound, money_price, solve
 from .valuation import Batch, Outcome, Valuation
 
-_MOST_POLISHED = 100
+_MOST_POLISHED, _MOST_MIXES_POLISHED = 100, 2000
 _POLISHING_ROUNDS = 20
 # The adds, drops and swaps that one round of polishing values in full.
 _TRIED = {1: 8, -1: 4, 0: 16}
@@ -53,7 +54,8 @@ def search_served(
             problem, root, added = _certified(case, plan, clock, progress.part(0.7, 1))
         held, relief = _held(case, valuation), _tilted(case, quick, sites, step)
         is_last = step == _RELIEF_STEPS[-1] or (relief == case.market.relief).all() or clock.is_past()
-        if is_last and is_estimate and root is not None and (~problem.required).sum() <= FEW_SITES:
+        is_small = problem.site_count <= FEW_SITES and (not case.is_priced or lists_every_mix(case))
+        if is_last and is_estimate and is_small and root is not None:
             sites, added = _branched(valuation, problem, sites, root, held, clock)
         bound = min(bound, held + added)
         if is_last:
@@ -115,7 +117,8 @@ def _certified(case: Case, plan: Layout, clock: Clock, progress: Progress) -> tu
 def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, clock: Clock) -> Outcome:
     """Local search on true values, with the ports chosen afresh for each move. `problem` is over the `core`."""
     best = affordable_part(valuation, sites)
-    for _ in range(_POLISHING_ROUNDS if len(sites) <= _MOST_POLISHED else 0):
+    is_quick = len(sites) <= _MOST_POLISHED and valuation.case.most_mixes <= _MOST_MIXES_POLISHED
+    for _ in range(_POLISHING_ROUNDS if is_quick and len(core) else 0):
         if clock.is_past():
             break
         layout = Layout(problem.at_price(best.price), core.searchsorted(best.sites))
@@ -126,7 +129,7 @@ def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, c
         order = order[moves.count[order] <= problem.count - layout.count]
         tried = np.concatenate([order[moves.count[order] == change][:most] for change, most in _TRIED.items()])
         changed = (np.setdiff1d(np.append(layout.sites, moves.add[k]), [moves.drop[k], len(core)]) for k in tried)
-        better = valuation.best_of([core[one] for one in changed], best.value * (1 + 1e-9)) if len(tried) else None
+        better = valuation.best_of([core[one] for one in changed], best.value * (1 + 1e-9))
         if better is None:
             break
         best = better

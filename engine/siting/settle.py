@@ -48,7 +48,7 @@ def check_affordable(valuation: Valuation) -> None:
     else:
         guess = problem.tariff.price(useful, problem.alone(problem.load)[useful])[0]
     likely = useful[np.argsort(guess, kind="stable")[:_CHEAPEST_TRIED]]
-    costs = Batch(valuation, list(likely[:, None])).least_costs()
+    costs = np.concatenate([batch.least_costs() for batch in valuation.batches(list(likely[:, None]))])
     if costs.min() > budget * BUDGET_ROUNDING:
         site = prices.site[likely[costs.argmin()]]
         smaller = "switch FULL_SIZE off" if case.brief.full_size else "set FAST_SHARE to 0 for slow ports only"
@@ -128,7 +128,7 @@ def filled_to_count(valuation: Valuation, sites: Ints, clock: Clock, progress: P
             )
     before, after = (Layout(problem, some).value for some in (sites, layout.sites))
     if brief.objective in SERVING:
-        before, after = Batch(valuation, [sites, layout.sites]).bounds()[0]
+        before, after = (Batch(valuation, [some]).bounds()[0][0] for some in (sites, layout.sites))
     if layout.count < brief.count or after < before * (1 - 1e-9):
         progress.warn(f"Under these limits {len(sites):,} new stations do better than {brief.count:,.0f}.")
         return sites

@@ -5,23 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..progress import Progress
 from .clock import Clock
-from .enumeration import in_batches
 from .problem import BUDGET_ROUNDING
-from .valuation import Batch, Outcome, Valuation
+from .valuation import Outcome, Valuation
 
 _MOST_STATES = 2_000_000
 
 
 def best_with_share(
-    valuation: Valuation, choices: list[Ints], share: float, clock: Clock, progress: Progress
+    valuation: Valuation, choices: list[Ints], share: float, clock: Clock
 ) -> tuple[Outcome | None, bool]:
     """The best of the choices that adds service and gives the zones their share of it; and whether all were tried."""
     today, budget = valuation.today, valuation.case.brief.budget * BUDGET_ROUNDING
     best, beat, is_proven = None, today.value * (1 + 1e-9) + 1e-9, True
-    for some in in_batches(valuation.case, choices, progress):
-        batch = Batch(valuation, some)
+    for batch in valuation.batches(choices):
         options, bounds = batch.options, batch.bounds()[0]
         figures = np.column_stack([-options.costs, options.values, options.inside - share * options.values])
         for k in np.argsort(-bounds, kind="stable").tolist():

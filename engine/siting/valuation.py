@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,16 +10,17 @@ import numpy as np
 
 from ..arrays import Floats, Ints, ratio, run_sums, starts_of
 from ..sizing.knapsack import best_choice
-from ..sizing.mixes import Mixes
 from .case import Case
 from .catchments import PointCatchments, PolygonCatchments, stacked
 from .objectives import SERVING, Objective
+from .options import Options, port_options
 from .port_tariff import limits_of
 from .problem import BUDGET_ROUNDING
 
 _PRICE_HALVINGS = 14
-# For all the stations of one knapsack together.
-_STATES = 2_000_000
+_CHOICES_A_BATCH, _MIXES_A_BATCH = 256, 200_000
+# The most states that a knapsack keeps, times its options.
+_STATES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +45,30 @@ class Valuation:
     def __init__(self, case: Case, on_samples: bool = False) -> None:
         self.case, zones = case, case.setting.zones
         self.whole: PointCatchments | PolygonCatchments
-        self.inside: PointCatchments | PolygonCatchments | None
-        if case.is_integrated and not on_samples:
-            self.whole = PolygonCatchments(case, case.brief.demand)
-            self.inside = zones and PolygonCatchments(case, *zones.cut)
-        else:
-            self.whole, self.inside = PointCatchments(case), zones and PointCatchments(case, zones.inside)
+        self.inside: PointCatchments | PolygonCatchments | None = None
+        is_exact = case.is_integrated and not on_samples
+        self.whole = PolygonCatchments(case, case.brief.demand) if is_exact else PointCatchments(case)
+        if zones is not None:
+            self.inside = PolygonCatchments(case, *zones.cut) if is_exact else PointCatchments(case, zones.inside)
+
+    def batches(self, choices: list[Ints]) -> Iterator[Batch]:
+        size = 1
+        if len(choices) > 1:
+            size = int(np.clip(_MIXES_A_BATCH / self.case.most_mixes / max(1, *map(len, choices)), 1, _CHOICES_A_BATCH))
+        for first in range(0, len(choices), size):
+            yield Batch(self, choices[first : first + size])
 
     def best_of(self, choices: list[Ints], beat: float = -np.inf) -> Outcome | None:
         """The choice that serves most within the budget, if any is better than `beat`."""
-        batch, best = Batch(self, choices), None
-        bounds, prices = batch.bounds()
-        for k in np.argsort(-bounds, kind="stable").tolist():
-            if bounds[k] <= beat:
-                break
-            found = batch.outcome(k, prices[k])
-            if found.value > beat:
-                best, beat = found, found.value + 1e-11 * abs(found.value)
+        best = None
+        for batch in self.batches(choices):
+            bounds, prices = batch.bounds()
+            for k in np.argsort(-bounds, kind="stable").tolist():
+                if bounds[k] <= beat:
+                    break
+                found = batch.outcome(k, prices[k])
+                if found.value > beat:
+                    best, beat = found, found.value + 1e-11 * abs(found.value)
         return best
 
     def of(self, sites: Ints) -> Outcome | None:
@@ -96,50 +105,8 @@ class Batch:
         self.held = served.sum(axis=1) + (case.setting.weight - 1) * self.held_inside
 
     @cached_property
-    def _wanted(self) -> Floats:
-        """The ports that the stations would like, whatever their limits."""
-        endless = np.full(len(self._sites), np.inf)
-        unlimited = replace(self._limits, most=endless, most_kw=endless)
-        return self._case.brief.rule.allotted(self._loads, self._prices, unlimited)
-
-    @cached_property
-    def _fits(self) -> Floats:
-        within_power = self._wanted @ self._case.brief.rule.port_kw <= self._limits.most_kw + 1e-9
-        return within_power & (self._wanted.sum(axis=1) <= self._limits.most)
-
-    @cached_property
     def options(self) -> Options:
-        case, limits, rule, loads = self._case, self._limits, self._case.brief.rule, self._loads
-        wanted_costs = run_sums(self._prices.capital(self._wanted), self.starts)
-        is_rich = np.repeat(wanted_costs <= self._budget, np.diff(self.starts)) & (case.setting.zones is None)
-        fixed = case.full[self._sites] | np.isinf(self._budget)
-        is_rich &= np.repeat(run_sums(~self._fits * 1.0, self.starts) == 0, np.diff(self.starts))
-        high = np.minimum(np.maximum(self._wanted, limits.least[:, None]), limits.most[:, None] - limits.kept[:, ::-1])
-        affordable = np.floor(np.minimum(self._budget, 1e300) / np.maximum(self._prices.port, 1e-6))
-        high = np.where(
-            fixed[:, None],
-            high,
-            np.minimum(high, np.maximum(affordable, np.maximum(limits.least[:, None], limits.kept))),
-        )
-        settled = ((fixed & self._fits) | is_rich)[:, None]
-        low, high = np.where(settled, self._wanted, limits.kept), np.where(settled, self._wanted, high)
-        mixes = Mixes(rule, self._prices, replace(limits, kept=0 * limits.kept), low, high)
-        station, kwh = mixes.rung_station, loads.kwh[mixes.rung_station]
-        if case.is_mixed:
-            served = rule.served_kwh(loads.take(station), mixes.rungs)
-        else:
-            counts = np.unique(mixes.rungs, return_inverse=True)
-            room = rule.headroom(case.unit, np.repeat(counts[0][:, None], 2, axis=1))
-            room = np.take_along_axis(room, counts[1].reshape(-1, 2), axis=0) * np.where(
-                case.unit.kwh > 0, case.unit.kwh, 1
-            )
-            served = np.where(room > kwh * (1 - 1e-9), kwh, room)
-        inside = mixes.total(served * ratio(self._inside_kwh[station], kwh))
-        plain = mixes.total(served)
-        keep = np.flatnonzero(~fixed[mixes.station] | _is_best(plain, mixes))
-        values = plain + (case.setting.weight - 1) * inside
-        starts = mixes.station[keep].searchsorted(np.arange(len(fixed) + 1))
-        return Options(starts, mixes.ports[keep], mixes.costs[keep], values[keep], inside[keep])
+        return port_options(self._case, self._sites, self.starts, self._loads, self._inside_kwh, self._limits)
 
     def least_costs(self) -> Floats:
         """The least that each choice can be built for."""
@@ -169,6 +136,7 @@ class Batch:
         options, starts = self.options, self.options.starts[self.starts[k] : self.starts[k + 1] + 1]
         own, picked, doubt = slice(starts[0], starts[-1]), starts[:-1], 0.0
         if starts[-1] - starts[0] > len(picked):
+            states = max(_STATES // (starts[-1] - starts[0]), 20)
             progress, budget = self._case.progress, min(self._budget, options.costs[own].sum())
             picked, doubt = best_choice(
                 options.values[own],
@@ -176,7 +144,7 @@ class Batch:
                 starts - starts[0],
                 budget,
                 progress,
-                _STATES // len(picked) + 100,
+                states,
             )
             picked = picked + starts[0]
         return replace(self.picking(k, picked), price=float(price), doubt=doubt)
@@ -186,25 +154,3 @@ class Batch:
         options = self.options
         value, inside = self.held[k] + options.values[picked].sum(), self.held_inside[k] + options.inside[picked].sum()
         return Outcome(self._choices[k], options.ports[picked], float(value), float(inside), 0.0, 0.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Options:
-    """The ports that each station may have, from its entry in `starts`, with what they cost and serve."""
-
-    starts: Ints
-    ports: Floats
-    costs: Floats
-    values: Floats
-    inside: Floats
-
-    @property
-    def station(self) -> Ints:
-        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
-
-
-def _is_best(served: Floats, mixes: Mixes) -> Floats:
-    """Mark each station's cheapest mix among those that serve most."""
-    most = np.maximum.reduceat(served, mixes.starts[:-1])[mixes.station]
-    order = np.lexsort((mixes.costs, served < most * (1 - 1e-12), mixes.station))
-    return np.isin(np.arange(len(served)), order[mixes.starts[:-1]])

@@ -120,7 +120,8 @@ def envelope(
     sites, existing = ((xy - mesh.origin) / mesh.step_m for xy in (sites, existing))
     radius = radius_m / mesh.step_m
     rivals = _Rivals(mesh, existing, credit, radius, decay)
-    span = np.arange(-np.ceil(radius), np.ceil(radius) + 1).astype(int)
+    farthest = np.ceil(min(radius, np.ptp(np.vstack([sites, mesh.cells]), axis=0).max() + 1))
+    span = np.arange(-farthest, farthest + 1).astype(int)
     around = np.stack(np.meshgrid(span, span, indexing="ij"), axis=2).reshape(-1, 2)
     around = around[norm(np.maximum(np.abs(around) - 1, 0)) < radius]
     width, block = len(span) + 1, max(_BLOCK_CELLS // len(around), 1)

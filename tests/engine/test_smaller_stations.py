@@ -61,3 +61,18 @@ def test_phases_keep_building_when_earlier_stations_are_full():
     demand, given = Demand([[0, 0], [200, 0]], [1500, 1500]), Assumptions(max_ports=8, fast_share=0)
     years = plan_phases(demand, Stations(demand.xy), budgets=[52_000] * 2, assumptions=given, progress=Log())
     assert years[1].served_kwh == approx(2 * years[0].served_kwh) and (years[1].unspent, years[1].year_gap) == (0, 0)
+
+
+def test_stations_of_thousands_of_ports_are_sized_from_fewer_mixes(monkeypatch):
+    given = town(1, 40, 3000).scaled(300), Stations(town(2, 3, 3000).xy)
+    options = {"budget": 2e6, "assumptions": Assumptions(max_ports=0), "progress": Log()}
+    exact = optimize_sites(*given, **options)
+    monkeypatch.setattr("chargeplanner.engine.siting.options.MOST_MIXES", 1000)
+    thinned = optimize_sites(*given, **options)
+    assert exact.gap == 0 and 0.97 * exact.served_kwh < thinned.served_kwh <= exact.served_kwh <= thinned.bound
+
+
+def test_nothing_is_built_where_no_candidate_can_gain():
+    demand, old = Demand([[500, 500]], 10), Stations([[500, 500]], slow_ports=3)
+    plan = optimize_sites(demand, Stations(town(2, 50).xy), old, budget=200_000, progress=Log())
+    assert (plan.cost, plan.objective_value, plan.bound) == (0, 10, 10)

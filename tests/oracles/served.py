@@ -83,7 +83,7 @@ class Truth:
         shares = [self.space.draw(self._stations(some)) if self.old or some else nothing for some in choices]
         ends, shares = np.cumsum([len(one) for one in shares])[:-1], np.vstack(shares)
         energy, sessions, plugged = (np.tensordot(shares, column, 1) for column in self.rows)
-        room = model.headroom(energy, sessions, plugged, 10, self.given)
+        room = model.headroom(energy, sessions, plugged, 11, self.given)
         columns = energy, (shares * self.inside) @ self.rows[0], room
         self.loads = dict(zip(choices, zip(*(np.split(column, ends) for column in columns))))
 
@@ -114,8 +114,13 @@ class Truth:
         """The best value of a choice, or that with the given ports."""
         case, sums = self.case, self._standing(sites)[None]
         for k, site in enumerate(sites):
-            figures = self._figures(sites, k, self.mixes(site) if ports is None else ports[[k]])
-            if np.isinf(self.budget) or ("full_size" in case.has and site not in self.built):
+            mixes, is_full = self.mixes(site), "full_size" in case.has and site not in self.built
+            if is_full:
+                energy, _, room = (column[self.old + k] for column in self.loads[sites])
+                is_needed = (mixes == model.ports_by_need(room, case.least, 11, np.inf, self.kw, energy)).all(axis=1)
+                mixes = mixes[is_needed] if is_needed.any() else mixes
+            figures = self._figures(sites, k, mixes if ports is None else ports[[k]])
+            if np.isinf(self.budget) or is_full:
                 figures = figures[np.lexsort((figures[:, 0], -figures[:, 1].round(9)))[:1]]
             sums = (sums[:, None] + figures).reshape(-1, 3)
             sums = sums[sums[:, 0] <= self.budget]
