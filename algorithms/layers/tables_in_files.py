@@ -81,11 +81,10 @@ def _delete(dataset: ogr.DataSource, table: str) -> None:
     names = [dataset.GetLayer(number).GetName().casefold() for number in range(dataset.GetLayerCount())]
     if "layer_styles" in names:
         # QGIS 3.22 asks in a message box before it replaces a style, which would hang qgis_process.
-        quoted = "'" + table.replace("'", "''") + "'"
-        dataset.ExecuteSQL(
-            f"DELETE FROM layer_styles WHERE lower(f_table_name) = lower({quoted}) "  # nosec B608  # noqa: S608
-            f"AND lower(styleName) = lower({quoted})"
-        )
+        styles, own = dataset.GetLayer(names.index("layer_styles")), [table.casefold()] * 2
+        rows = {row.GetFID(): [str(row[key]).casefold() for key in ("f_table_name", "styleName")] for row in styles}
+        for number in (number for number, named in rows.items() if named == own):
+            _require(not styles.DeleteFeature(number))
     if table.casefold() in names:
         _require(not dataset.DeleteLayer(names.index(table.casefold())))
 
