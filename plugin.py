@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from contextlib import ExitStack
 
 from qgis.core import QgsApplication
 
@@ -14,7 +14,7 @@ from .algorithms.translation import use_language
 class ChargePlannerPlugin:
     def __init__(self) -> None:
         self._provider: Provider | None = None
-        self._actions: list[Any] = []
+        self._undo = ExitStack()
 
     def initProcessing(self) -> None:
         """The only call that `qgis_process` makes."""
@@ -26,18 +26,19 @@ class ChargePlannerPlugin:
             self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
-        from processing.gui.ProviderActions import ProviderContextMenuActions
+        from processing.gui.ProviderActions import ProviderContextMenuActions as Menu
+
+        from .algorithms.dialogs import close_dialogs_of
 
         self.initProcessing()
-        self._actions = [modeler_action()]
-        ProviderContextMenuActions.registerProviderContextMenuActions(self._actions)
+        actions = [modeler_action()]
+        Menu.registerProviderContextMenuActions(actions)
+        # When QGIS quits it unloads Processing first, so an import at that time would give another, empty menu.
+        self._undo.callback(Menu.deregisterProviderContextMenuActions, actions)
+        self._undo.callback(close_dialogs_of, self._provider)
 
     def unload(self) -> None:
-        if self._actions:
-            from processing.gui.ProviderActions import ProviderContextMenuActions
-
-            ProviderContextMenuActions.deregisterProviderContextMenuActions(self._actions)
-            self._actions = []
+        self._undo.close()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None

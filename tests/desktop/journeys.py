@@ -6,6 +6,7 @@ import sys
 import traceback
 from pathlib import Path
 
+import qgis.utils
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QThreadPool, QTimer
 from qgis.utils import iface, loadPlugin, reloadPlugin, startPlugin
@@ -76,8 +77,9 @@ def modeler():
     def modules():
         return {module for name, module in sys.modules.items() if name.startswith("chargeplanner.")}
 
-    before = modules()
+    before, dialog = modules(), window.open_dialog("optimizesites")
     reloadPlugin("chargeplanner")
+    yield "stale dialog", window.shown(type(dialog)) is not None
     yield "stale modules", [module.__name__ for module in before & modules()]
     yield "reloaded", summary(window.run("optimizesites", DEMAND=ran["layers"]["demand:Demand"], COUNT=1))
 
@@ -121,8 +123,10 @@ def main():
     except Exception:
         notes["error"] = traceback.format_exc()
     (FOLDER / "notes.json").write_text(json.dumps(notes))
-    # Leaving by the menu would ask whether to save the project.
-    os._exit(0)
+    # An error while quitting would wait in a box for ever.
+    qgis.utils.showException = lambda *error, **_: (traceback.print_exception(*error[:3]), os._exit(1))
+    QgsProject.instance().clear()
+    iface.actionExit().trigger()
 
 
 QTimer.singleShot(0, main)

@@ -44,6 +44,7 @@ def journey(name, folder, data=""):
     notes = json.loads((folder / "notes.json").read_text())
     assert "error" not in notes, notes["error"]
     assert notes["boxes"] == []
+    assert process.returncode == 0, "QGIS did not quit cleanly:\n" + (folder / "qgis.log").read_text()[-3000:]
     return notes
 
 
@@ -65,7 +66,8 @@ def test_a_ready_model_runs_from_the_modeler_and_the_plugin_reloads(city, tmp_pa
         save(reprojected(QgsVectorLayer(city[source]), "EPSG:4326"), values[name])
     (tmp_path / "model.json").write_text(json.dumps(values | {"BUDGET": 200_000}))
     notes = journey("modeler", tmp_path)
-    assert notes["stale modules"] == [] and notes["reloaded"]["numbers"]["COST"] > 0
+    assert notes["stale modules"] == [] and not notes["stale dialog"]
+    assert notes["reloaded"]["numbers"]["COST"] > 0
     ran = notes["model"]
     assert ran["done"], ran["log"]
     assert len(ran["centres"]) >= 2
