@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from model_steps import MODELS, OWN_DEFAULTS, Step
+from model_steps import MODELS, OWN_DEFAULTS, Expression, Step
 from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -23,14 +23,23 @@ from with_plugin import start
 from chargeplanner.algorithms.ready_models import FOLDER
 
 
-def _add_input(model: Any, parameter: Any, name: str) -> None:
+def _add_input(model: Any, parameter: Any, name: str, default: Any, advanced: bool) -> None:
     parameter, component, count = parameter.clone(), QgsProcessingModelParameter(name), len(model.parameterComponents())
     parameter.setName(name)
-    parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    if name in OWN_DEFAULTS:
-        parameter.setDefaultValue(OWN_DEFAULTS[name])
+    if not advanced:
+        parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    if default is not None:
+        parameter.setDefaultValue(default)
     component.setPosition(QPointF(130, 40 + 50 * count))
     model.addModelParameter(parameter, component)
+
+
+def _from_input(name: str, default: Any) -> Any:
+    """Only the dialog fills in a model's defaults. From a script, a step would get nothing and take its own."""
+    source = QgsProcessingModelChildParameterSource
+    if default is None:
+        return source.fromModelParameter(name)
+    return source.fromExpression(f"coalesce(parameter('{name}'), {default!r})")
 
 
 def build(provider: Any, title: str, text: str, *steps: Step) -> Any:
@@ -48,15 +57,19 @@ def build(provider: Any, title: str, text: str, *steps: Step) -> Any:
         for one in algorithm.parameterDefinitions():
             if not (one.flags() & one.Flag.FlagOptional or one.isDestination()):
                 child.addParameterSources(one.name(), [source.fromStaticValue(one.defaultValue())])
-        for name, _, given in (one.partition("=") for one in step.asks.split()):
+        if unknown := [name for name in (*step.fixed, *step.offers) if algorithm.parameterDefinition(name) is None]:
+            raise SystemExit(f"{step.algorithm} has no parameter {', '.join(unknown)}.")
+        for name, _, given in (one.partition("=") for one in (*step.asks.split(), *step.offers)):
+            default = (OWN_DEFAULTS | step.offers).get(name)
             if (given or name) not in order:
                 order.append(given or name)
-                _add_input(model, algorithm.parameterDefinition(name), order[-1])
-            child.addParameterSources(name, [source.fromModelParameter(given or name)])
+                _add_input(model, algorithm.parameterDefinition(name), order[-1], default, name in step.offers)
+            child.addParameterSources(name, [_from_input(given or name, default)])
         for name, earlier in step.takes.items():
             child.addParameterSources(name, [source.fromChildOutput(earlier, "OUTPUT")])
         for name, value in step.fixed.items():
-            child.addParameterSources(name, [source.fromStaticValue(value)])
+            read = source.fromExpression if isinstance(value, Expression) else source.fromStaticValue
+            child.addParameterSources(name, [read(value)])
         outputs = {}
         for row, (name, label) in enumerate(step.gives.items()):
             # One word, so that it needs no quotes on the command line.

@@ -1,9 +1,13 @@
-"""What each ready model does, step by step. scripts/generate models writes the files from this."""
+"""What each ready model does, step by step. docs/papers.md says which equation each setting belongs to."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+
+class Expression(str):
+    """A value that QGIS works out from the model's inputs."""
 
 
 @dataclass(frozen=True)
@@ -11,7 +15,7 @@ class Step:
     """`asks` lists the parameters that are the model's inputs, as NAME or as NAME=INPUT.
 
     `takes` links parameters to earlier steps' OUTPUT, `fixed` holds values, and `gives` names the outputs that are
-    kept.
+    kept. `offers` are advanced inputs, each with its default in this model, or None for the algorithm's own.
     """
 
     name: str
@@ -20,13 +24,13 @@ class Step:
     takes: dict[str, str]
     fixed: dict[str, Any]
     gives: dict[str, str]
+    offers: dict[str, Any] = field(default_factory=dict)
 
 
-def least_cost(asks: str = "", **gives: str) -> Step:
+def least_cost(fixed: dict[str, Any], offers: dict[str, Any], asks: str = "", **gives: str) -> Step:
     asks += " CANDIDATES EXISTING MIN_COUNT MAX_COUNT"
-    return Step(
-        "sites", "optimizesocialcost", asks, {"DEMAND": "demand"}, {}, {"OUTPUT_SWEEP": "Yearly costs", **gives}
-    )
+    gives, offers = {"OUTPUT_SWEEP": "Yearly costs", **gives}, {"MIN_SPACING": None, **offers}
+    return Step("sites", "optimizesocialcost", asks, {"DEMAND": "demand"}, fixed, gives, offers)
 
 
 def report(stations: str, asks: str = "ZONES POPULATION_FIELD", **fixed: Any) -> Step:
@@ -42,6 +46,19 @@ def areas(**fixed: Any) -> Step:
 
 DEMAND, STATIONS, EVERYWHERE = {"OUTPUT": "Demand"}, {"OUTPUT": "Stations"}, {"RADIUS": 0, "DECAY": 0}
 TRAFFIC = "ROADS FLOW_FIELD ZONES POPULATION_FIELD OD EV_SHARE"
+BY_SWARM = " It runs the paper's swarm; the automatic solver, under Advanced, is quicker and usually better."
+NO_LOSSES = {"LINE_LOSS": 0, "CHARGER_LOSS": 0, "TRANSFORMER_LOSS": 0}
+TIMED_TRIPS = {"TRIP_SPEED_FIELD": "speed_kmh"}
+WANG_23_COSTS = {"UPKEEP_BASIS": 1, "UPKEEP_SHARE": 0.09, "LOSS_BASIS": 1}
+# Eq. 3 of Wang et al. (2023), fitted by least squares to the 24 speeds of their Table 1 as shares of the free speed.
+WANG_23_DELAY = {"CURVE": 0, "BPR_ALPHA": 1.09, "BPR_BETA": 2.43}
+# They say only that fast charging is likelier by day. Over a day's driving, this comes near the default share.
+FAST_BY_DAY = " ".join("0.37" if 7 <= hour < 19 else "0.15" for hour in range(24))
+CHAIN_COSTS, WEIGHTED = {"UPKEEP_BASIS": 2}, {"WEIGHT_FIELD": "weight"}
+# In the study's mix any car takes any port, so its low-power port is a fast one too: no taxi would stop for 7.2 kW.
+# These are its powers and its ratio of prices, at about what a kW of the default fast port costs.
+CHAIN_POWERS = {"SLOW_KW": 30, "FAST_KW": 80}
+CHAIN_PORTS = CHAIN_POWERS | {"SLOW_PORT_COST": 30_000, "FAST_PORT_COST": 75_000}
 MODELS = {
     "modelserveddemand": (
         "Served demand (Wang et al. 2025)",
@@ -51,8 +68,9 @@ MODELS = {
             "estimatedemand",
             "AREA POPULATION POPULATION_FIELD POIS ROADS LAND_USE STATIONS USAGE_FIELD EV_COUNT",
             {},
-            {},
+            {"PRICE_IN_CELLS": Expression("coalesce(@PRICE_FIELD, '') != ''")},
             DEMAND,
+            {"PRICE_FIELD": None, "PRICE_ELASTICITY": None},
         ),
         Step(
             "sites",
@@ -61,6 +79,7 @@ MODELS = {
             {"DEMAND": "demand"},
             {},
             STATIONS,
+            {"SIZING": None, "SOLVER": None},
         ),
         areas(),
         report("sites", "AREA POPULATION POPULATION_FIELD RADIUS"),
@@ -90,17 +109,36 @@ MODELS = {
     ),
     "modelsocialcost": (
         "Social cost from traffic (Liu et al. 2024)",
-        "Takes demand as a share of the traffic, and finds the stations that cost operator and drivers the least.",
-        Step("demand", "estimatetrafficdemand", TRAFFIC, {}, {"METHOD": 0}, DEMAND),
-        least_cost(**STATIONS),
+        "Takes demand as a share of the traffic, and finds the stations that cost operator and drivers the least."
+        + BY_SWARM,
+        Step("demand", "estimatetrafficdemand", TRAFFIC, {}, {"METHOD": 0}, DEMAND, {"CHARGING_SHARE": None}),
+        # With no price for electricity, neither losses nor the energy of a trip count.
+        least_cost(
+            {"ENERGY_PRICE": 0, "SPACING_DETOUR": True, "SWARM_START": 1},
+            {"SQUARE_COST": None, "SOLVER": 1},
+            **STATIONS,
+        ),
         areas(**EVERYWHERE),
         report("sites", **EVERYWHERE),
     ),
     "modeltrafficgrid": (
         "Hourly traffic and the grid (Wang et al. 2023)",
         "Follows traffic hour by hour, finds the least-cost stations that the grid can feed, and shows their load.",
-        Step("demand", "estimatetrafficdemand", TRAFFIC, {}, {"METHOD": 1, "CURVE": 1}, DEMAND),
-        least_cost("BUSES LINES", **STATIONS),
+        Step(
+            "demand",
+            "estimatetrafficdemand",
+            TRAFFIC,
+            {},
+            {"METHOD": 1, **WANG_23_DELAY},
+            DEMAND,
+            {
+                "PERIODS": " ".join(map(str, range(24))),
+                "FAST_BY_HOUR": FAST_BY_DAY,
+                "IMPEDANCE_FIELDS": None,
+                "IMPEDANCE_WEIGHTS": None,
+            },
+        ),
+        least_cost(WANG_23_COSTS | TIMED_TRIPS, {}, "BUSES LINES", **STATIONS),
         Step(
             "grid",
             "assessgrid",
@@ -109,23 +147,35 @@ MODELS = {
             EVERYWHERE,
             {"OUTPUT": "Grid nodes", "REPORT": "Grid report"},
         ),
-        report("sites", **EVERYWHERE),
+        report("sites", **EVERYWHERE, **WANG_23_COSTS),
     ),
     "modeltripchains": (
         "Trip chains and robust sizing",
-        "Simulates cars and taxis over many days, sites stations at least cost, and sizes them for the high days.",
-        Step("demand", "estimatechaindemand", "ROADS ZONES POPULATION_FIELD CAR_COUNT TAXI_COUNT DAYS", {}, {}, DEMAND),
-        least_cost(),
-        areas(**EVERYWHERE, METHOD=1),
+        "Simulates cars and taxis over many days, sites stations at least cost, and sizes them for the high days."
+        + BY_SWARM,
+        Step(
+            "demand",
+            "estimatechaindemand",
+            "ROADS ZONES POPULATION_FIELD CAR_COUNT TAXI_COUNT DAYS",
+            {},
+            {},
+            DEMAND,
+            {"START": None, **CHAIN_POWERS},
+        ),
+        least_cost(
+            {"ALLOCATION": 1, "PORT_MIX": 1} | CHAIN_COSTS | NO_LOSSES | TIMED_TRIPS, {"SOLVER": 2, **CHAIN_PORTS}
+        ),
+        areas(**EVERYWHERE, **WEIGHTED, METHOD=1),
         Step(
             "ports",
             "sizestations",
             "GAMMA",
             {"STATIONS": "sites", "DEMAND": "demand"},
-            {**EVERYWHERE, "MAX_PORTS": 0, "GROW_EXISTING": True},
+            {**EVERYWHERE, **CHAIN_COSTS, "METHOD": 3, "MAX_PORTS": 0, "GROW_EXISTING": True, **WEIGHTED},
             STATIONS,
+            CHAIN_PORTS,
         ),
-        report("ports", **EVERYWHERE),
+        replace(report("ports", **EVERYWHERE, **CHAIN_COSTS, **WEIGHTED, ANY_PORT=True), offers=CHAIN_PORTS),
     ),
 }
 OWN_DEFAULTS = {"GAMMA": 3}
