@@ -52,7 +52,7 @@ def _hour_weights(profile: Floats) -> Floats:
     return np.array([np.full(24, 1 / 24), peak, *blends])
 
 
-def _most_load(ports: Floats, stay_h: Floats | float, given: Assumptions) -> Floats:
+def _most_load(ports: Floats, stay_h: Floats, given: Assumptions) -> Floats:
     """A peak load just above the largest that meets the wait target."""
     high = ports.astype(float)
     for halving in range(1, 25):
@@ -67,9 +67,7 @@ def _between(grid: Floats, at: Floats) -> tuple[Ints, Floats]:
     return left, (at - grid[left]) / (grid[left + 1] - grid[left])
 
 
-def _earnings(
-    ports: Floats, stay_h: Floats | float, weights: Floats, reach: Floats, prices: Floats, town: Town
-) -> Floats:
+def _earnings(ports: Floats, stay_h: Floats, weights: Floats, reach: Floats, prices: Floats, town: Town) -> Floats:
     """H by queue and price, where the hours' loads, weighed in each way, come to at least `reach` times x.
 
     A queue's length is convex in its load, and so is a conjugate: its chords lie above it.
@@ -127,7 +125,7 @@ def _separate(
     ports = np.unique(np.concatenate([np.arange(min(top, _MOST_EXACT)), sampled, high, [top]]))
     ports = ports[ports <= top]
     fewest = np.append(0, ports[:-1] + 1)
-    values = _earnings(ports, town.loads.stay_h[used, kind].min(), weights, reach, prices, town)
+    values = _earnings(ports, town.loads.stay_h[used, kind].min(keepdims=True), weights, reach, prices, town)
     inside = low.searchsorted(ports, "right") - 1
     earning = np.tile(prices * load.sum(), (len(low), 1))
     best = np.maximum.reduceat(

@@ -65,6 +65,8 @@ class Improver:
         for first in range(0, len(stages), draws):
             if self._clock.is_past(0.8):
                 return
+            if stages is STAGES:
+                self._progress.step(first / len(stages))
             some = stages[first : first + draws]
             sites, rows, held = self._near.about(stations, candidate, spread[some[len(some) // 2]], each)
             pairs = town.pairs(sites, nearest_own(town, stations, _DEPTH, progress)[1][:, -1] + TIE, progress)

@@ -13,7 +13,7 @@ from ...space.reach import StraightLine
 from ..clock import Clock
 from .found import Found
 from .improve import STAGES, Improver
-from .judge import Outcome, judge
+from .judge import Outcome, judge, overrun
 from .lower_bound import LowerBound, lower_bound
 from .model import Model
 from .particles import Particles
@@ -99,20 +99,20 @@ class Search:
         sweep, (low, high) = Sweep(model, rough, clock, self.rng, progress.part(0.1, 0.4)), self._likely_counts(model)
         # A planner who gives a range of middling counts gets a plan for each.
         few = _FEW_STATIONS * (2 if self.asked[1] and high <= 2 * _FEW_STATIONS else 1)
-        goes_on = low > few or sweep.climb(low, min(high, few), self._patience)
-        if low > few and (sites := sweep.greedy(low)) is not None:
-            rough.offer(model.judge(sites, progress))
-        if not rough.best:
+        if (sites := sweep.greedy(low)) is None:
             return rough
-        if goes_on and high > few:
+        rough.offer(first := model.judge(sites, progress))
+        overfull = np.any(overrun(model.town, first.sized.stations.ports, model.town.limits(first.stations)), axis=0)
+        many = high > few and max(low, overfull.sum()) > few
+        if many or (sweep.climb(sites, min(high, few), self._patience) and high > few):
             guide = self._guide(model, rough.ranked()[0], self.counts, 0.75)
-            wants_many = max(rough.ranked()[0].count, guide.chosen[model.old :].sum()) > 0.8 * few
-            if wants_many and (sites := sweep.rounded(guide.chosen, self.counts)) is not None:
+            many = many or max(rough.ranked()[0].count, guide.chosen[model.old :].sum()) > 0.8 * few
+            if many and (sites := sweep.rounded(guide.chosen, self.counts)) is not None:
                 return self._many(model, rough, judge(self.town, self.sites.take(sites), sites, progress))
         return self._few(model, sweep, rough)
 
     def _improver(self, model: Model, found: Found) -> Improver:
-        means = self.clock, self.rng, self.progress
+        means = self.clock, self.rng, self.progress.part(0.55, 0.9)
         return Improver(self.town, self.sites, self.anywhere, self.counts, model.tariff.curve, found, means)
 
     def _few(self, model: Model, sweep: Sweep, rough: Found) -> Found:
@@ -129,10 +129,9 @@ class Search:
             self._on_all_points(model, rough),
         )
         improver = self._improver(model, found)
-        self.progress.step(0.6)
+        self.progress.step(0.5)
         for start in starts if len(starts) > 1 else []:
             improver.anneal(found.best[start.count], 0.3, STAGES[2::2])
-        self.progress.step(0.7)
         improver.anneal(found.ranked()[0] if len(starts) > 1 else found.best[starts[0].count])
         improver.exchange()
         return found

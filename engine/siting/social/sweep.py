@@ -53,12 +53,13 @@ class Sweep:
                 layout.change([site], [])
         return self._grown(layout.sites, count) if counts[0] + model.old > layout.count else layout.sites
 
-    def climb(self, low: int, high: int, patience: float) -> bool:
-        """Every count from `low` up. Stop early after `patience` counts, or a fifth more, that do not beat the best.
+    def climb(self, start: Ints, high: int, patience: float) -> bool:
+        """Every count from the start's up. Stop after `patience` counts, or a fifth more, that do not beat the best.
 
         Return whether the climb went on to `high`.
         """
-        sites = self.greedy(low)
+        sites: Ints | None = start
+        low = len(start) - self.model.old
         for count in range(low, high + 1):
             if (sites := self._grown(sites, count)) is None:
                 return False
