@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
+
+from chargeplanner.engine.assumptions import DEFAULTS
 
 
 class Expression(str):
@@ -25,6 +27,14 @@ class Step:
     fixed: dict[str, Any]
     gives: dict[str, str]
     offers: dict[str, Any] = field(default_factory=dict)
+
+
+def unless_existing(**values: tuple[float, float]) -> dict[str, Expression]:
+    """Each parameter's first value, or its second if the model is given existing stations."""
+    return {
+        name: Expression(f"if(parameter('EXISTING') IS NULL, {first}, {second})")
+        for name, (first, second) in values.items()
+    }
 
 
 def least_cost(fixed: dict[str, Any], offers: dict[str, Any], asks: str = "", **gives: str) -> Step:
@@ -57,8 +67,12 @@ FAST_BY_DAY = " ".join("0.37" if 7 <= hour < 19 else "0.15" for hour in range(24
 CHAIN_COSTS, WEIGHTED = {"UPKEEP_BASIS": 2}, {"WEIGHT_FIELD": "weight"}
 # In the study's mix any car takes any port, so its low-power port is a fast one too: no taxi would stop for 7.2 kW.
 # These are its powers and its ratio of prices, at about what a kW of the default fast port costs.
-CHAIN_POWERS = {"SLOW_KW": 30, "FAST_KW": 80}
-CHAIN_PORTS = CHAIN_POWERS | {"SLOW_PORT_COST": 30_000, "FAST_PORT_COST": 75_000}
+# Existing ports would be credited with those powers too, so with any the model keeps the usual ports and no mix.
+CHAIN_POWERS = unless_existing(SLOW_KW=(30, DEFAULTS.slow_kw), FAST_KW=(80, DEFAULTS.fast_kw))
+CHAIN_PORTS = CHAIN_POWERS | unless_existing(
+    SLOW_PORT_COST=(30_000, DEFAULTS.slow_port_cost), FAST_PORT_COST=(75_000, DEFAULTS.fast_port_cost)
+)
+CHAIN_PLAN = EVERYWHERE | CHAIN_COSTS | CHAIN_PORTS | WEIGHTED
 MODELS = {
     "modelserveddemand": (
         "Served demand (Wang et al. 2025)",
@@ -152,18 +166,20 @@ MODELS = {
     "modeltripchains": (
         "Trip chains and robust sizing",
         "Simulates cars and taxis over many days, sites stations at least cost, and sizes them for the high days."
+        " It mixes ports of 30 and 80 kW, or keeps to the usual slow and fast ports if there are existing stations."
         + BY_SWARM,
         Step(
             "demand",
             "estimatechaindemand",
             "ROADS ZONES POPULATION_FIELD CAR_COUNT TAXI_COUNT DAYS",
             {},
-            {},
+            CHAIN_POWERS,
             DEMAND,
-            {"START": None, **CHAIN_POWERS},
+            {"START": None},
         ),
         least_cost(
-            {"ALLOCATION": 1, "PORT_MIX": 1} | CHAIN_COSTS | NO_LOSSES | TIMED_TRIPS, {"SOLVER": 2, **CHAIN_PORTS}
+            {"ALLOCATION": 1} | unless_existing(PORT_MIX=(1, 0)) | CHAIN_PORTS | CHAIN_COSTS | NO_LOSSES | TIMED_TRIPS,
+            {"SOLVER": 2},
         ),
         areas(**EVERYWHERE, **WEIGHTED, METHOD=1),
         Step(
@@ -171,11 +187,10 @@ MODELS = {
             "sizestations",
             "GAMMA",
             {"STATIONS": "sites", "DEMAND": "demand"},
-            {**EVERYWHERE, **CHAIN_COSTS, "METHOD": 3, "MAX_PORTS": 0, "GROW_EXISTING": True, **WEIGHTED},
+            {**CHAIN_PLAN, **unless_existing(METHOD=(3, 0)), "MAX_PORTS": 0, "GROW_EXISTING": True},
             STATIONS,
-            CHAIN_PORTS,
         ),
-        replace(report("ports", **EVERYWHERE, **CHAIN_COSTS, **WEIGHTED, ANY_PORT=True), offers=CHAIN_PORTS),
+        report("ports", **CHAIN_PLAN, **unless_existing(ANY_PORT=(True, False))),
     ),
 }
 OWN_DEFAULTS = {"GAMMA": 3}

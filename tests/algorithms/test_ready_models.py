@@ -46,10 +46,12 @@ def test_a_models_own_defaults_hold_in_a_script_and_can_be_changed(city, tmp_pat
     assert keywords_of(*call, **layers, PERIODS="6 20")["assumptions"].periods == (6, 20)
 
 
-def test_the_trip_chain_model_sizes_for_the_high_days(tmp_path):
+@pytest.mark.parametrize(("existing", "method", "slow_kw"), [(False, 3, 30), (True, 0, 7.2)])
+def test_the_trip_chain_model_sizes_for_the_high_days(existing, method, slow_kw, tmp_path):
     ends = [[0, 0], [9000, 0]]
     layers = {"ROADS": lines([ends]), "ZONES": points(ends, population=[500, 900]), "CANDIDATES": points(ends)}
+    layers["EXISTING"] = points([[50, 0]], slow_ports=[2], fast_ports=[0]) if existing else None
     small = {"CAR_COUNT": 0, "TAXI_COUNT": 10, "DAYS": 2, "MAX_COUNT": 1, "SOLVER": 0}
     found = keywords_of("size_stations", "modeltripchains", tmp_path, **layers, **small)
-    assert (found["gamma"], found["method"], found["assumptions"].slow_kw) == (3, engine.Sizing.BEST_MIX, 30)
+    assert (found["gamma"], found["method"], found["assumptions"].slow_kw) == (3, method, slow_kw)
     assert found["assumptions"].upkeep_basis == 2 and found["weights"] is not None
