@@ -24,6 +24,7 @@ from .relaxation import Levels, Profits, SiteProblems
 from .town import TIE, Town
 
 _STEPS, _STEPS_BETWEEN_FULL_PASSES, _MOMENTUM = 160, 10, 0.5
+_LATE_EFFORT = 0.4
 _STEP_SIZES = (0.05, 0.004)
 _LEVELS, _LAST_LEVELS = 12, 36
 # The steps weigh a point's trips as far as this many stations of a good plan.
@@ -145,7 +146,7 @@ class _Dual:
             profit = self._solved(np.arange(len(recent)), self._pairs)[0].value
             value = self.multipliers.sum() - profit[_opened(profit, self._forced, self._counts)].sum()
             best = (value, self.multipliers) if value > best[0] else best
-            if done == steps or clock.is_past():
+            if done == steps:
                 break
             recent[self._promising(profit)] = done
             working = (recent >= done - _STEPS_BETWEEN_FULL_PASSES) | self._forced | (self.chosen > 0.02)
@@ -185,7 +186,8 @@ def lower_bound(
 ) -> LowerBound:
     """The sites begin with the existing stations, and `counts` are of new ones. `best` only gives a start."""
     old, rate = len(town.brief.existing), town.travel_rate
-    # Few sites need few steps.
+    # Few sites need few steps. Steps that are cut off leave a useless bound, so a late run takes fewer from the start.
+    effort = min(effort, _LATE_EFFORT) if clock.ran_out else effort
     passes = np.ceil(effort * min(_STEPS, 50 + 4 * len(sites)) / _STEPS_BETWEEN_FULL_PASSES)
     counts, steps = (counts[0] + old, counts[1] + old), int(passes) * _STEPS_BETWEEN_FULL_PASSES
     dual, problems, multipliers = _tuned(town, sites, best, counts, steps, clock, progress)
