@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from engine_support import Log, even_demand, town
+from engine_support import Log, even_demand, street_grid, town
 from oracles import social as oracle
 from pytest import approx
 
-from chargeplanner.engine import Assumptions, Demand, InfeasibleError, Stations, optimize_social_cost
+from chargeplanner.engine import Assumptions, Demand, InfeasibleError, RoadNetwork, Stations, optimize_social_cost
 from chargeplanner.engine.siting.social import lower_bound, optimize, solvers
 
 PLAIN = Assumptions(radius_m=0)
@@ -91,3 +91,11 @@ def test_a_point_that_no_station_can_hold_is_named():
     demand = Demand([[0, 0], [900, 0]], [50, 2000], ids=["quiet", "depot"])
     with pytest.raises(InfeasibleError, match="spread the demand at depot,"):
         solve(demand, Stations([[0, 0], [900, 0]]))
+
+
+def test_trips_by_road_that_are_kept_give_the_plan_that_fresh_ones_do(monkeypatch):
+    given = Demand(town(1, 15, 1000).xy, 90), Stations(town(2, 6, 1000).xy), Stations([[0, 0]], slow_ports=2)
+    options = {"travel": RoadNetwork(street_grid()), "weighted_areas": True}
+    kept = solve(*given, **options)
+    monkeypatch.setattr("chargeplanner.engine.siting.social.town._MOST_POINTS_KEPT", 0)
+    assert kept.gap == 0 and kept.totals == approx(solve(*given, **options).totals)

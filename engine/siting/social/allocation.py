@@ -13,7 +13,7 @@ from ...arrays import Floats, Ints, members, starts_of, sums_by
 from ...data import Stations
 from ...progress import Progress
 from ...space.grouping import places_of
-from ...space.reach import StraightLine, build_reach, nearest_sites
+from ...space.reach import StraightLine, nearest_sites
 from .town import TIE, Town, limit_of
 
 # A weighted area reaches only the points that have its station among this many nearest.
@@ -41,7 +41,7 @@ def nearest_own(town: Town, stations: Stations, count: int, progress: Progress) 
         cost = cost.round(7)
         near = np.take_along_axis(near, np.lexsort((near, cost)), axis=1)
     else:
-        reach = build_reach(town.points, stations.take(own), travel, np.inf, progress.quiet())
+        reach = town.reach_of(np.arange(len(town)), stations.take(own), np.full(len(town), np.inf), np.inf, progress)
         place = np.arange(len(reach.site)) - reach.starts[reach.row]
         at = reach.row[place < count], place[place < count]
         near[at], cost[at] = reach.site[place < count], reach.cost[place < count]

@@ -58,7 +58,11 @@ class Improver:
         # Trips by road take long to measure, so fewer sites are drawn, and less often.
         draws = 1 if isinstance(town.brief.travel, StraightLine) else 3
         each = int(
-            np.clip(_MOST_PAIRS / (1.5 * _DEPTH * len(town)), _SITES_PER_STATION[0], _SITES_PER_STATION[1] / draws)
+            np.clip(
+                _MOST_PAIRS / (1.5 * _DEPTH * len(town)),
+                _SITES_PER_STATION[0],
+                max(_SITES_PER_STATION[1] / draws**2, _SITES_PER_STATION[0]),
+            )
         )
         rounds = int(effort * np.clip(min(len(town) / 3, 10 * len(stations)), *_ROUNDS)) + 1
         temperature, fine, spread = (np.geomspace(*ends, len(STAGES) + 1) for ends in (_TEMPERATURE, _FINE, _SPREAD))

@@ -144,7 +144,9 @@ class Search:
         improver.anneal(start)
         best, (low, high) = found.ranked()[0], self.counts
         others = range(low, high + 1) if high - low <= 2 * _NEAR else np.round(best.count * _OTHER_COUNTS).astype(int)
-        for count in others if not best.remedies else []:
+        # Places of their own would each have to be measured by road again.
+        costly = self.anywhere and high - low > 2 * _NEAR and not isinstance(self.town.brief.travel, StraightLine)
+        for count in [] if best.remedies or costly else others:
             self.progress.step(0.9)
             if low <= count <= high and count != best.count:
                 improver.anneal(best, 0.12, STAGES[3::4], int(count))

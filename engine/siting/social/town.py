@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...arrays import Floats, Ints, sums_by
+from ...arrays import Floats, Ints, starts_of, sums_by
 from ...data import Demand, Stations
 from ...power.supply import Supply
 from ...progress import Progress
@@ -17,13 +17,13 @@ from ...sizing.costs import DAYS
 from ...sizing.loads import Loads
 from ...sizing.rule import PortLimits, Sizing, port_limits
 from ...space.merging import centres_of, merge_points
-from ...space.reach import StraightLine, build_reach, nearest_sites
+from ...space.reach import Reach, StraightLine, build_reach, nearest_sites
 from ...travel import Pairs
 from ..brief import Brief
 
 # Travel costs that differ by less than this are equal.
 TIE = 1e-6
-_BLOCK_PAIRS = 20_000_000
+_BLOCK_PAIRS, _MOST_POINTS_KEPT = 20_000_000, 5000
 
 
 def detour_of(brief: Brief) -> float:
@@ -129,6 +129,34 @@ class Town:
         most = np.where(sites.competitor, 0, port_limits(sites, given.max_ports))
         return PortLimits.of(sites, given, most, by_power=True)
 
+    @property
+    def keeps_trips(self) -> bool:
+        """Trips by road with no limit take long to measure, so those of a town of modest size are kept."""
+        travel = self.brief.travel
+        by_road = travel.by_position and not isinstance(travel, StraightLine)
+        return by_road and bool(np.isinf(limit_of(self.brief))) and len(self) <= _MOST_POINTS_KEPT
+
+    @cached_property
+    def _kept_trips(self) -> dict[complex, Floats]:
+        return {}
+
+    def reach_of(self, rows: Ints, sites: Stations, within: Floats, limit: float, progress: Progress) -> Reach:
+        """The trips from these points that cost less than their entry in `within`, and no more than the limit."""
+        if not self.keeps_trips or len(self) * len(sites) > _BLOCK_PAIRS or not len(sites):
+            return build_reach(self.some(rows), sites, self.brief.travel, limit, progress.quiet(), within)
+        kept, places = self._kept_trips, (sites.xy @ [1, 1j]).tolist()
+        if unknown := [site for site, place in enumerate(places) if place not in kept]:
+            reach = build_reach(self.points, sites.take(np.array(unknown)), self.brief.travel, np.inf, progress.quiet())
+            table = np.full((len(unknown), len(self)), np.inf)
+            table[reach.site, reach.row] = reach.cost
+            kept.update(zip((places[site] for site in unknown), table))
+        table = np.column_stack([kept[place][rows] for place in places])
+        while len(kept) * len(self) > _BLOCK_PAIRS:
+            kept.popitem()
+        row, site = np.nonzero(table < within[:, None])
+        order = np.lexsort((table[row, site], row))
+        return Reach(starts_of(np.bincount(row, minlength=len(rows))), site[order], table[row, site[order]], len(sites))
+
     def pair_blocks(self, sites: Stations, within: Floats, progress: Progress) -> Iterator[Pairs]:
         """The trips that a plan could use and that cost less than their point's entry in `within`, nearest first.
 
@@ -141,7 +169,7 @@ class Town:
             alike = np.flatnonzero(band == one)
             for rows in np.array_split(alike, len(alike) * len(sites) // _BLOCK_PAIRS + 1):
                 limit = min(max(within[rows].max(), 0), limit_of(self.brief))
-                reach = build_reach(self.some(rows), sites, travel, limit, progress.quiet(), within[rows])
+                reach = self.reach_of(rows, sites, within[rows], limit, progress)
                 row = rows[reach.row]
                 usable = ~sites.competitor[reach.site] | (reach.site == self.rival[row])
                 yield row[usable], reach.site[usable], reach.cost[usable]
@@ -155,7 +183,7 @@ class Town:
     def merged(self, most: int) -> tuple[Town, Ints]:
         """A town of about this many points, for a search; and the point that stands for each of these."""
         points = self.points
-        if len(self) <= most or not self.brief.travel.by_position:
+        if len(self) <= most or self.keeps_trips or not self.brief.travel.by_position:
             return self, np.arange(len(self))
         keys = merge_points(points.xy, points.kwh_day, most) + 1j * self.rival
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
