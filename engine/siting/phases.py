@@ -140,5 +140,7 @@ def plan_phases(
         spent = sized.station_costs - np.append(paid, np.zeros(len(row) - len(paid)))
         stations, paid = sized.stations, sized.station_costs
         phases.append(Phase(sized, row, rank, year, spent, float(growth), float(money - sized.cost), *gaps))
-    warn_of_shortfalls(phases[-1].sized, progress)
+    if plan is None or options.get("objective", Objective.REGIONAL) not in SERVING:
+        # The last year's plan has not spoken for the stations of earlier years.
+        warn_of_shortfalls(sized, progress)
     return phases

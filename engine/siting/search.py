@@ -62,7 +62,7 @@ def find_bound(
     clock.check()
     whole = relax(problem, np.arange(problem.site_count), problem.required)
     clock.check()
-    strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5 * (0.6 if problem.capped else 1)))
+    strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5 * (0.5 if problem.capped else 1)))
     return tighten(whole, *tolls_of_choice(problem, layout.sites), strides, enough, clock, time_share)
 
 
