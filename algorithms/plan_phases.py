@@ -65,7 +65,9 @@ class PlanPhases(Algorithm):
         )
         last, years = phases[-1], range(1, len(phases) + 1)
         made = plan_columns(last, case.standing, case.candidates, {"year": np.where(last.year, last.year, np.nan)})
-        write_stations(outputs, last.stations, [column for column in made if column.name not in ("gap", "added_gap")])
+        write_stations(
+            outputs, last.stations, [column for column in made if column.name not in ("gap", "added_gap", "gap_over")]
+        )
         by_year = columns(
             year=years,
             growth=[one.growth for one in phases],

@@ -36,6 +36,8 @@ def branch(
     at which a case cannot matter, given the best value so far. Return the best sites and the highest bound of any case.
     """
     tick, value, scale = count(), value_of(best), tolls_of_choice(problem, best)[1]
+    if root.value <= enough(value):
+        return best, root.value
     closed, tried = -np.inf, {best.tobytes()}
 
     def consider(sites: Ints) -> None:

@@ -37,10 +37,7 @@ def test_each_feature_alone_is_solved_exactly(seed, feature):
         (3, "budget mixed", 0.5),
     ],
 )
-def test_the_bound_of_a_large_case_is_true_and_close(objective, features, most_gap, monkeypatch):
-    """Enumeration and branching solve cases this small outright, so both are switched off."""
-    monkeypatch.setattr(search, "_BRANCH_WORK", 0)
-    monkeypatch.setattr(engine_served, "_BRANCH_WORK", 0)
+def test_the_bound_of_a_large_case_is_true_and_close(objective, features, most_gap):
     case = Case(3, objective, features.split())
     with served.searching():
         plan = case.solve()
@@ -51,19 +48,20 @@ def test_the_bound_of_a_large_case_is_true_and_close(objective, features, most_g
 @pytest.mark.parametrize("features", ["budget polygons existing", "budget mixed spacing", "budget weight required"])
 def test_branching_on_true_values_closes_the_gap(features):
     case = Case(3, Objective.REGIONAL, features.split())
-    with served.searching():
+    with served.searching(branching=True):
         plan = case.solve()
     assert served.judged(served.Truth(case, case.budget), plan) == (False, 0) and plan.gap < 0.005
 
 
-def test_a_bound_below_the_plan_is_an_error_and_is_never_clamped(monkeypatch):
+@pytest.mark.parametrize("limit", [{"count": 2}, {"budget": 1e5}])
+def test_a_bound_below_the_plan_is_an_error_and_is_never_clamped(limit, monkeypatch):
     def too_low(*given, **options):
         found = search.solve(*given, **options)
-        return replace(found, bound=0.999 * found.value)
+        return replace(found, bound=0.999 * found.value, root=replace(found.root, value=0.999 * found.value))
 
     monkeypatch.setattr(engine_served, "solve", too_low)
-    with pytest.raises(ChargePlannerError, match="beyond its bound"):
-        optimize_sites(town(1, 50), Stations(town(2, 8).xy), count=2, progress=Log())
+    with served.searching(branching=True), pytest.raises(ChargePlannerError, match="beyond its bound"):
+        optimize_sites(town(1, 50), Stations(town(2, 8).xy), **limit, progress=Log())
 
 
 def test_the_oracle_sees_a_false_bound_and_a_poor_plan():

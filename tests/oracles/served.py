@@ -1,7 +1,8 @@
 """Optimize Sites and its phases against brute force over every choice of sites and of ports."""
 
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 from oracles import served_model as model
@@ -17,7 +18,7 @@ from oracles.served_cases import (
 )
 
 from chargeplanner.engine import InfeasibleError
-from chargeplanner.engine.siting import enumeration
+from chargeplanner.engine.siting import enumeration, search, served
 
 
 class Truth:
@@ -234,14 +235,13 @@ def _judged_years(case, phases):
 
 
 @contextmanager
-def searching():
+def searching(branching=False):
     """Make the engine search and bound a small case as it would a large one."""
-    limits = enumeration._MOST_CHOICES, enumeration._MOST_CHOICES_ON_POLYGONS
-    enumeration._MOST_CHOICES = enumeration._MOST_CHOICES_ON_POLYGONS = -1
-    try:
+    with ExitStack() as stack:
+        stack.enter_context(patch.multiple(enumeration, _MOST_CHOICES=-1, _MOST_CHOICES_ON_POLYGONS=-1))
+        for module in () if branching else (search, served):
+            stack.enter_context(patch.object(module, "_BRANCH_WORK", 0))
         yield
-    finally:
-        enumeration._MOST_CHOICES, enumeration._MOST_CHOICES_ON_POLYGONS = limits
 
 
 def judge(case):
@@ -257,7 +257,7 @@ def judge(case):
 def check(seed):
     """Whether a bound was false, and by what share the plan is short of the optimum.
 
-    One seed in eleven is solved a second time without enumeration, for the bound that a large case would get.
+    One seed in eleven is solved a second time without enumeration or branching, as a large case would be.
     """
     case = Case(seed)
     is_false, short = judge(case)
