@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Bools, Ints
 from ..progress import Progress
 from .case import Case
 from .clock import Clock
@@ -25,9 +25,14 @@ _TIME_SHARE = 0.5
 def every_choice(case: Case) -> list[Ints] | None:
     """All sets of sites that the count, the spacing and the least costs allow, smallest first; None if too many."""
     most = _MOST_CHOICES_ON_POLYGONS if case.is_integrated else _MOST_CHOICES
-    required, problem = np.flatnonzero(case.sites.required), case.limited
-    if len(case.sites) - len(required) > most or (case.is_priced and not lists_every_mix(case)):
+    if (~case.sites.required).sum() > most or (case.is_priced and not lists_every_mix(case)):
         return None
+    return choices_among(case, ~case.sites.required, most)
+
+
+def choices_among(case: Case, optional: Bools, most: float) -> list[Ints] | None:
+    """The same, of the required sites and these others."""
+    required, problem = np.flatnonzero(case.sites.required), case.limited
     costs = case.least_costs
     choices, pairs, sizes = [(required, -1)], 0, np.diff(case.pairs_by_site[1])
     for chosen, last in choices:
@@ -35,7 +40,7 @@ def every_choice(case: Case) -> list[Ints] | None:
         if len(choices) > most or pairs > _MOST_PAIRS:
             return None
         if len(chosen) < problem.count:
-            fits = (costs <= problem.budget * BUDGET_ROUNDING - costs[chosen].sum()) & ~case.sites.required
+            fits = (costs <= problem.budget * BUDGET_ROUNDING - costs[chosen].sum()) & optional
             for site in chosen:
                 fits[problem.rivals_of(site)] = False
             choices += [(np.append(chosen, site), site) for site in last + 1 + np.flatnonzero(fits[last + 1 :])]

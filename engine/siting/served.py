@@ -11,6 +11,7 @@ from .branch import FEW_SITES, branch
 from .case import Case
 from .certificate import certificate
 from .clock import Clock
+from .enumeration import choices_among
 from .layout import Layout
 from .moves import list_moves_in_blocks
 from .objectives import Objective
@@ -22,6 +23,7 @@ from .valuation import Batch, Outcome, Valuation
 
 _MOST_POLISHED, _MOST_MIXES_POLISHED = 100, 2000
 _POLISHING_ROUNDS = 20
+_POOL = 8
 # The adds, drops and swaps that one round of polishing values in full.
 _TRIED = {1: 8, -1: 4, 0: 16}
 _RELIEF_STEPS = 0.5, 0.25, 0.125
@@ -47,6 +49,8 @@ def search_served(
         sites, core, root, added = found.sites, found.core, found.root, found.bound
         if case.is_priced or case.market.relief.any():
             outcome = _polished(quick, problem.only(core), core, sites, clock)
+            if root is not None and (better := _best_of_pool(quick, outcome, core, root, clock)):
+                outcome = _polished(quick, problem.only(core), core, better.sites, clock)
             best = outcome if best is None or outcome.value > best.value else best
             sites = best.sites
         if case.needs_certificate:
@@ -134,6 +138,17 @@ def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, c
             break
         best = better
     return best
+
+
+def _best_of_pool(valuation: Valuation, best: Outcome, core: Ints, root: Bound, clock: Clock) -> Outcome | None:
+    """A plan of a few stations may need several moves at once, so try every choice of its sites and the likeliest."""
+    case, required = valuation.case, valuation.case.sites.required
+    own, others = best.sites[~required[best.sites]], np.setdiff1d(core[~required[core]], best.sites)
+    if len(own) > _POOL - 3 or len(best.sites) > 2 * _POOL or case.most_mixes > _MOST_MIXES_POLISHED or clock.is_past():
+        return None
+    likeliest = others[np.lexsort((-root.margin[others], -root.chosen[others].round(2)))[: _POOL - len(own)]]
+    choices = choices_among(case, np.isin(np.arange(len(required)), np.append(own, likeliest)), np.inf)
+    return valuation.best_of(choices or [], best.value * (1 + 1e-9))
 
 
 def affordable_part(valuation: Valuation, sites: Ints) -> Outcome:

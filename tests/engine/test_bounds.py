@@ -64,6 +64,12 @@ def test_a_bound_below_the_plan_is_an_error_and_is_never_clamped(limit, monkeypa
         optimize_sites(town(1, 50), Stations(town(2, 8).xy), **limit, progress=Log())
 
 
+@pytest.mark.parametrize("seed", [961, 969])
+def test_a_plan_of_a_few_stations_gets_past_what_single_moves_can_find(seed):
+    with served.searching():
+        assert served.judge(Case(seed)) == (False, 0)
+
+
 def test_the_oracle_sees_a_false_bound_and_a_poor_plan():
     case = Case(0, Objective.REGIONAL, {"budget"})
     plan = case.solve()
