@@ -24,6 +24,7 @@ from .valuation import Batch, Outcome, Valuation
 _MOST_POLISHED, _MOST_MIXES_POLISHED = 100, 2000
 _POLISHING_ROUNDS = 20
 _POOL = 8
+_MANY_ROWS = 50_000
 # The adds, drops and swaps that one round of polishing values in full.
 _TRIED = {1: 8, -1: 4, 0: 16}
 _RELIEF_STEPS = 0.5, 0.25, 0.125
@@ -44,7 +45,7 @@ def search_served(
     for step in _RELIEF_STEPS:
         problem, is_estimate = case.posed.problem, case.is_priced or case.needs_certificate
         # Choosing the ports afresh does much of what more rounds of search would.
-        effort = 0.3 if case.is_priced else 1.0
+        effort = 1.0 if not case.is_priced else 0.3 if len(problem.weight) <= _MANY_ROWS else 0.2
         found = solve(problem, clock, rng, progress.part(0, 0.7), start=start, effort=effort, branches=not is_estimate)
         sites, core, root, added = found.sites, found.core, found.root, found.bound
         if case.is_priced or case.market.relief.any():

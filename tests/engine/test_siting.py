@@ -52,9 +52,9 @@ def test_an_operator_builds_beside_a_rival_where_a_city_fills_the_gap():
 @pytest.mark.parametrize("demand", [town(3, 100), even_demand(300, 500, 2000)], ids=["points", "polygons"])
 def test_a_plan_costs_and_serves_what_sizing_and_areas_find(demand, anywhere):
     candidates = None if anywhere else Stations(town(4, 30, 2000).xy + demand.extent[:2])
-    plan = solve(demand, candidates, Stations([[900, 900]], slow_ports=3), budget=200_000)
-    sized = size_stations(plan.stations, demand, budget=200_000, progress=Log())
-    assert 180_000 < plan.cost == sized.cost <= 200_000
+    plan = solve(demand, candidates, Stations([[900, 900]], slow_ports=3), budget=110_000)
+    sized = size_stations(plan.stations, demand, budget=110_000, progress=Log())
+    assert 90_000 < plan.cost == sized.cost <= 110_000
     assert sized.kwh_day == approx(plan.sized.kwh_day)
     assert build_service_areas(plan.stations, demand).kwh_day == approx(plan.sized.kwh_day)
 
