@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...arrays import Ints
 from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices
@@ -13,13 +14,13 @@ from .allocation import nearest_own, shared_at_places
 from .annealing import Annealing, Schedule
 from .curve import CostCurve
 from .found import Found
-from .judge import Outcome, judge
+from .judge import Outcome, judge, overfull
 from .neighbourhood import Neighbourhood
 from .station_costs import CurveCosts, QueueCosts, Queues
 from .town import TIE, Town, summed
 
 STAGES = range(9)
-_DEPTH = 4
+_DEPTH, _REPAIRS = 4, 3
 _MOST_PAIRS, _SITES_PER_STATION = 600_000, (4, 24)
 # The temperature and the fine, as shares of a station's yearly cost; and how far free sites lie, as a share of a trip.
 _TEMPERATURE, _FINE, _SPREAD = (0.02, 0.0004), (0.3, 30), (0.8, 0.05)
@@ -66,20 +67,33 @@ class Improver:
         )
         rounds = int(effort * np.clip(min(len(town) / 3, 10 * len(stations)), *_ROUNDS)) + 1
         temperature, fine, spread = (np.geomspace(*ends, len(STAGES) + 1) for ends in (_TEMPERATURE, _FINE, _SPREAD))
+        crowded = self._crowded(start)
         for first in range(0, len(stages), draws):
             if self._clock.is_past(0.8):
                 return
             if stages is STAGES:
                 self._progress.step(first / len(stages))
             some = stages[first : first + draws]
-            sites, rows, held = self._near.about(stations, candidate, spread[some[len(some) // 2]], each)
+            sites, rows, held = self._near.about(stations, candidate, spread[some[len(some) // 2]], each, crowded)
             pairs = town.pairs(sites, nearest_own(town, stations, _DEPTH, progress)[1][:, -1] + TIE, progress)
             costs = CurveCosts(town, sites, self._curve) if queues is None else QueueCosts(town, sites, queues)
             ends = [some[0], some[-1] + 1]
             schedule = Schedule(tuple(heat * temperature[ends]), tuple(unit * fine[ends]), rounds * len(some))
             last, best = Annealing(town, sites, pairs, costs, counts).run(held, schedule, self._rng, self._clock)
-            self._found.offer(judge(town, sites.take(best), rows[best], progress))
-            stations, candidate = sites.take(last), rows[last]
+            self._found.offer(outcome := judge(town, sites.take(best), rows[best], progress))
+            stations, candidate, crowded = sites.take(last), rows[last], self._crowded(outcome)
+
+    def _crowded(self, plan: Outcome) -> Ints:
+        """The points that are nearest to a station beyond its limits."""
+        if not len(full := overfull(self._town, plan)):
+            return full
+        return np.flatnonzero(np.isin(nearest_own(self._town, plan.stations, 1, self._progress.quiet())[0], full))
+
+    def repair(self) -> None:
+        """More cool stages, for as long as the best plan has a station beyond its limits."""
+        for _ in range(_REPAIRS):
+            if len(overfull(self._town, best := self._found.ranked()[0])):
+                self.anneal(best, 0.5, STAGES[4:5])
 
     def exchange(self) -> None:
         """Swaps, adds and drops that are judged exactly, for the rules that the estimates only come near to."""
@@ -92,7 +106,9 @@ class Improver:
             if self._clock.is_past(0.8):
                 return
             best = self._found.ranked()[0]
-            sites, rows, held = self._near.about(best.stations, best.candidate, _SPREAD[0], _SITES_PER_STATION[0])
+            sites, rows, held = self._near.about(
+                best.stations, best.candidate, _SPREAD[0], _SITES_PER_STATION[0], self._crowded(best)
+            )
             movable, spare = held[old:][~sites.required[held[old:]]], np.setdiff1d(np.arange(len(sites)), held)
             if not (len(movable) and len(spare)):
                 return

@@ -86,6 +86,11 @@ def overrun(town: Town, ports: Floats, limits: PortLimits) -> tuple[Floats, Floa
     )
 
 
+def overfull(town: Town, plan: Outcome) -> Ints:
+    """The stations whose ports or power are above their limit."""
+    return np.flatnonzero(np.any(overrun(town, plan.sized.stations.ports, town.limits(plan.stations)), axis=0))
+
+
 def _within_grid(town: Town, stations: Stations, wanted: Floats, lean: Floats) -> tuple[Floats, Floats]:
     """The ports that are wanted, or as many of them as the grid can carry; and their added kW by node."""
     supply, node, kept = town.supply, town.nodes_of(stations), town.limits(stations).kept

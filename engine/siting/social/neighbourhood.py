@@ -9,7 +9,7 @@ from ...arrays import Floats, Ints, norm, ratio, sums_by
 from ...data import Stations
 from .town import Town
 
-_FEWEST_ELSEWHERE = 30
+_FEWEST_ELSEWHERE, _MOST_FOR_RELIEF = 30, 150
 _MEDIAN_STEPS = 12
 
 
@@ -21,15 +21,20 @@ class Neighbourhood:
         self._old = len(town.brief.existing)
         self._tree = cKDTree(sites.xy[self._old :])
 
-    def about(self, stations: Stations, candidate: Ints, spread: float, each: int) -> tuple[Stations, Ints, Ints]:
+    def about(
+        self, stations: Stations, candidate: Ints, spread: float, each: int, crowded: Ints
+    ) -> tuple[Stations, Ints, Ints]:
         """The sites, their rows among all the sites (-1 for a place of their own), and the stations' rows among them.
 
-        There are some `each` for a station. Free ones lie about `spread` times its mean trip from it.
+        There are some `each` for a station. Free ones lie about `spread` times its mean trip from it. More lie at the
+        `crowded` points.
         """
         old, rng, xy = self._old, self._rng, stations.xy[self._old :]
         elsewhere = max(each * len(stations) // (4 if self._anywhere else 2), _FEWEST_ELSEWHERE)
         some = rng.permutation(self._tree.n)[:elsewhere]
+        relief = self._town.points.xy[rng.permutation(crowded)[:_MOST_FOR_RELIEF]]
         if not self._anywhere:
+            some = np.append(some, self._tree.query(relief, k=np.arange(min(3, self._tree.n)) + 1)[1])
             ranks = np.arange(min(3 * each, self._tree.n))
             near = self._tree.query(xy, k=ranks + 1)[1].reshape(len(xy), len(ranks))
             near = near[rng.random(near.shape) < each / (each + 2 * ranks)]
@@ -42,7 +47,7 @@ class Neighbourhood:
         steps[:, 0] = 0
         steps[:, ::3] += (median - xy)[:, None]
         busy = points.xy[rng.choice(len(points), len(some), p=points.kwh_day / points.kwh_day.sum())]
-        others = np.vstack([(xy[:, None] + steps).reshape(-1, 2), self._tree.data[some], busy])
+        others = np.vstack([(xy[:, None] + steps).reshape(-1, 2), self._tree.data[some], busy, relief])
         others = self._town.brief.allowed(others)
         sites = self._town.with_existing(Stations(np.vstack([xy, others[cKDTree(stations.xy).query(others)[0] > 0.1]])))
         return sites, np.append(np.arange(old), np.full(len(sites) - old, -1)), np.arange(len(stations))

@@ -13,7 +13,7 @@ from ...space.reach import StraightLine
 from ..clock import Clock
 from .found import Found
 from .improve import STAGES, Improver
-from .judge import Outcome, judge, overrun
+from .judge import Outcome, judge, overfull
 from .lower_bound import LowerBound, lower_bound
 from .model import Model
 from .particles import Particles
@@ -102,8 +102,7 @@ class Search:
         if (sites := sweep.greedy(low)) is None:
             return rough
         rough.offer(first := model.judge(sites, progress))
-        overfull = np.any(overrun(model.town, first.sized.stations.ports, model.town.limits(first.stations)), axis=0)
-        many = high > few and max(low, overfull.sum()) > few
+        many = high > few and max(low, len(overfull(model.town, first))) > few
         if many or (sweep.climb(sites, min(high, few), self._patience) and high > few):
             guide = self._guide(model, rough.ranked()[0], self.counts, 0.75)
             many = many or max(rough.ranked()[0].count, guide.chosen[model.old :].sum()) > 0.8 * few
@@ -133,6 +132,7 @@ class Search:
         for start in starts if len(starts) > 1 else []:
             improver.anneal(found.best[start.count], 0.3, STAGES[2::2])
         improver.anneal(found.ranked()[0] if len(starts) > 1 else found.best[starts[0].count])
+        improver.repair()
         improver.exchange()
         return found
 
@@ -142,6 +142,7 @@ class Search:
         improver = self._improver(model, found)
         self.progress.step(0.5)
         improver.anneal(start)
+        improver.repair()
         best, (low, high) = found.ranked()[0], self.counts
         others = range(low, high + 1) if high - low <= 2 * _NEAR else np.round(best.count * _OTHER_COUNTS).astype(int)
         # Places of their own would each have to be measured by road again.
