@@ -10,7 +10,13 @@ from ..engine.assess.summaries import ports_phrase
 from . import parameters as p
 from .base import Algorithm
 from .layers.demand import declare_demand, read_demand
-from .layers.measured import declare_weights, read_weights, warn_if_demand_is_the_stations, warn_if_measured_otherwise
+from .layers.measured import (
+    declare_weights,
+    read_added_ports,
+    read_weights,
+    warn_if_demand_is_the_stations,
+    warn_if_measured_otherwise,
+)
 from .layers.outputs import Outputs
 from .layers.passthrough import with_user_columns
 from .layers.roads import declare_roads
@@ -106,6 +112,7 @@ class SizeStations(Algorithm):
             deviation=run.number("DEVIATION"),
             keep_planned_limit=not run.given("MAX_PORTS"),
             weights=read_weights(run, layer.table),
+            added_ports=read_added_ports(layer.table),
             assumptions=run.assumptions(),
             **read_travel(run, run.stage("Measuring distances", 0.05, 0.2)),
             progress=run.stage("Sizing stations", 0.2, 0.95),

@@ -36,6 +36,7 @@ def size_stations(
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
     weights: Floats | None = None,
+    added_ports: Floats | None = None,
 ) -> SizedStations:
     """Give new stations the ports that their demand needs. Existing stations keep theirs, and grow only if asked.
 
@@ -43,6 +44,8 @@ def size_stations(
     more ports than `max_ports` is allowed that many. With `gamma` above 0, the ports hold when that many
     demand points are at their `high_kwh`, or where they have none, higher by the fraction `deviation`.
     With `weights`, one a station, demand goes to the least distance ÷ weight instead of to the nearest.
+    `added_ports` holds the slow and fast ports that a plan adds at each existing station. They are not built yet, so
+    they are chosen and paid for anew.
     """
     progress = progress or Progress()
     if not len(stations):
@@ -60,7 +63,12 @@ def size_stations(
     loads, most = model.at_stations(shares), np.full(len(stations), float(assumptions.max_ports))
     if keep_planned_limit and assumptions.max_ports:
         most = np.fmax(most, stations.ports.sum(axis=1))
-    growing = stations.new | (grow_existing & ~stations.competitor)
+    enlarged = np.zeros(len(stations), dtype=bool)
+    if added_ports is not None:
+        enlarged = ~stations.new & np.any(added_ports, axis=1)
+        slow, fast = np.maximum([stations.slow_ports, stations.fast_ports] - enlarged * np.transpose(added_ports), 0)
+        stations = stations.changed(slow_ports=slow, fast_ports=fast)
+    growing = stations.new | ((grow_existing | enlarged) & ~stations.competitor)
     limits = PortLimits.of(stations, assumptions, np.where(growing, port_limits(stations, most), 0), by_power=True)
     rule, prices = PortRule(Sizing(method), assumptions), Prices.of(stations, assumptions)
     sized = with_ports(stations, loads, rule, limits, choose_ports(loads, rule, prices, limits, budget, progress))
