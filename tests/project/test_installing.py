@@ -72,9 +72,13 @@ def test_bandit_finds_nothing_in_the_zip(archive, tmp_path):
     [
         ("modelserveddemand", "POPULATION POIS EXISTING", {"BUDGET": 400_000}),
         ("modeldailytrips", "ZONES POIS ROADS EXISTING", {"DRIVER_COUNT": 1000, "EV_SHARE": 0.3, "BUDGET": 100_000}),
-        ("modelsocialcost", "ZONES ROADS", {"EV_SHARE": 0.01, "MAX_COUNT": 4}),
+        ("modelsocialcost", "ZONES ROADS", {"EV_SHARE": 0.01, "MAX_COUNT": 4, "SOLVER": 0}),
         ("modeltrafficgrid", "ZONES ROADS BUSES LINES", {"EV_SHARE": 0.01, "MAX_COUNT": 4}),
-        ("modeltripchains", "ZONES ROADS", {"CAR_COUNT": 100, "TAXI_COUNT": 10, "DAYS": 5, "MAX_COUNT": 4}),
+        (
+            "modeltripchains",
+            "ZONES ROADS",
+            {"CAR_COUNT": 100, "TAXI_COUNT": 10, "DAYS": 5, "MAX_COUNT": 4, "SOLVER": 0},
+        ),
     ],
 )
 def test_each_ready_model_plans_the_sample_city(model, layers, more, headless, city, tmp_path):
