@@ -4,11 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from engine_support import Log, even_demand, street_grid, town
+from engine_support import Log, distances, even_demand, street_grid, town
 from oracles import social as oracle
 from pytest import approx
 
-from chargeplanner.engine import Assumptions, Demand, InfeasibleError, RoadNetwork, Stations, optimize_social_cost
+from chargeplanner.engine import (
+    Assumptions,
+    CostMatrix,
+    Demand,
+    InfeasibleError,
+    RoadNetwork,
+    Stations,
+    optimize_social_cost,
+)
 from chargeplanner.engine.siting.social import lower_bound, optimize, solvers
 
 PLAIN = Assumptions(radius_m=0)
@@ -99,3 +107,14 @@ def test_trips_by_road_that_are_kept_give_the_plan_that_fresh_ones_do(monkeypatc
     kept = solve(*given, **options)
     monkeypatch.setattr("chargeplanner.engine.siting.social.town._MOST_POINTS_KEPT", 0)
     assert kept.gap == 0 and kept.totals == approx(solve(*given, **options).totals)
+
+
+def test_the_search_on_a_matrix_of_straight_lines_finds_their_best_plan(monkeypatch):
+    demand, sites = Demand(town(1, 20).xy, 40, ids=np.arange(20)), Stations(town(2, 8).xy, ids=np.arange(8))
+    rival = sites.take([0]).changed(slow_ports=3, fast_ports=1, competitor=True)
+    given = demand, sites.take(np.arange(1, 8)), rival
+    exact = solve(*given)
+    monkeypatch.setattr(optimize, "is_small", lambda *given: False)
+    matrix = CostMatrix(*np.mgrid[:20, :8].reshape(2, -1), 1.2 * distances(demand.xy, sites.xy).ravel())
+    plan = solve(*given, travel=matrix)
+    assert plan.total_cost == approx(exact.total_cost) and 0.85 * exact.total_cost < plan.bound < exact.total_cost

@@ -41,7 +41,7 @@ class CostCurve:
         cheapest = replace(prices, site=np.zeros(size), port=np.tile(prices.port.min(axis=0), (size, 1)))
         self.yearly_port = cheapest.yearly_port[0]
         if town.is_pooled:
-            most_ports, power = (0 if np.isinf(one) else one for one in (most, most_kw))
+            most_ports, power = (np.nan_to_num(np.full(size, one), posinf=0) for one in (most, most_kw))
             alike = Stations(np.zeros((size, 2)), max_ports=most_ports, max_kw=power)
             self.ports, self.lean = port_choices(town, alike, loads, Progress())
             cost = weighted_total(costed(town, alike, loads, self.ports, np.zeros((2, size)))[1], given)

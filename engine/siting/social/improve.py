@@ -66,7 +66,7 @@ class Improver:
             )
         )
         rounds = int(effort * np.clip(min(len(town) / 3, 10 * len(stations)), *_ROUNDS)) + 1
-        temperature, fine, spread = (np.geomspace(*ends, len(STAGES) + 1) for ends in (_TEMPERATURE, _FINE, _SPREAD))
+        temperature, fine, spread = (np.geomspace(a, b, len(STAGES) + 1) for a, b in (_TEMPERATURE, _FINE, _SPREAD))
         crowded = self._crowded(start)
         for first in range(0, len(stages), draws):
             if self._clock.is_past(0.8):

@@ -195,7 +195,7 @@ def lower_bound(
     surplus = np.zeros((len(slow), len(fast), len(sites)))
     for row, site, cost in town.pair_blocks(sites, multipliers / np.maximum(rate, 1e-100), progress):
         clock.check()
-        earning = multipliers[row] - rate[row] * cost
+        earning: Floats = multipliers[row] - rate[row] * cost
         surplus += problems.surplus(site, earning, problems.capacity.load[row], (slow, fast), len(sites))
     profit = problems.profits(np.arange(len(sites)), surplus, (slow, fast)).value
     value = multipliers.sum() - profit[_opened(profit, sites.required | ~sites.new, counts)].sum()
