@@ -8,6 +8,7 @@ import pytest
 from generate_interface import add_to_snapshot, read_snapshot
 from processing_support import Feedback, algorithm, refusal, run
 from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
+from recorded_results import differences, digest, read_record, record
 from sample_runs import sample_inputs
 
 from chargeplanner.algorithms import base
@@ -43,7 +44,7 @@ def test_it_has_an_icon_and_help(name):
 
 
 @pytest.mark.parametrize("name", IDS)
-def test_it_writes_every_output_styled_and_leaves_its_inputs_alone(name, city, tmp_path):
+def test_it_writes_every_output_styled_as_recorded_and_leaves_its_inputs_alone(name, city, tmp_path):
     def fingerprints():
         # QGIS itself rewrites a GeoPackage's header on opening it, so the bytes after that are compared.
         return [sha256(Path(path).read_bytes()[100:]).digest() for path in city.values()]
@@ -64,8 +65,18 @@ def test_it_writes_every_output_styled_and_leaves_its_inputs_alone(name, city, t
             written_fields[f"{name} fields of {output}"] = [one for one in written.fields().names() if one in FIELDS]
     if os.environ.get("ADD_TO_SNAPSHOT"):
         add_to_snapshot(written_fields)
+    if os.environ.get("RECORD_RESULTS"):
+        record(name, digest(result))
+    assert differences(read_record()[name], digest(result)) == {}, "if this is meant, run scripts/generate results"
     promised = {key: sorted(names) for key, names in read_snapshot().items() if key.startswith(f"{name} fields of ")}
     assert {key: sorted(names) for key, names in written_fields.items() if names} == promised
+
+
+def test_the_record_is_strict_on_its_own_stack_and_loose_on_others():
+    recorded = {"stack": "ours", "COST": 100.0, "OUTPUT rows": 4}
+    near, far = {"COST": 100.01, "OUTPUT rows": 5}, {"COST": 150.0}
+    assert list(differences(recorded, near, "ours")) == list(differences(recorded, far, "other")) == [*near]
+    assert differences(recorded, near, "other") == {} and sorted(read_record()) == sorted(IDS)
 
 
 class CancelOnProgress(Feedback):
