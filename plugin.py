@@ -6,9 +6,9 @@ from contextlib import ExitStack
 
 from qgis.core import QgsApplication
 
+from .algorithms.framework.ready_models import modeler_action
+from .algorithms.framework.translation import use_language
 from .algorithms.provider import Provider
-from .algorithms.ready_models import modeler_action
-from .algorithms.translation import use_language
 
 
 class ChargePlannerPlugin:
@@ -28,7 +28,7 @@ class ChargePlannerPlugin:
     def initGui(self) -> None:
         from processing.gui.ProviderActions import ProviderContextMenuActions as Menu
 
-        from .algorithms.dialogs import close_dialogs_of
+        from .algorithms.framework.dialogs import close_dialogs_of
 
         self.initProcessing()
         actions = [modeler_action()]

@@ -13,15 +13,15 @@ from ..engine.data import NO_STATIONS, lacks_ports
 from ..engine.errors import first_few
 from ..engine.sizing.costs import rated_kw
 from ..engine.sizing.power import connection_kw
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import declare_demand, read_demand, read_ids
-from .layers.fields import columns
-from .layers.grid import declare_grid, read_grid
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.stations import StationLayer, read_stations
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import declare_demand, read_demand, read_ids
+from .inputs.grid import declare_grid, read_grid
+from .inputs.stations import StationLayer, read_stations
 
 if TYPE_CHECKING:
     from ..engine import Grid

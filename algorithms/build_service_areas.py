@@ -7,16 +7,16 @@ from typing import Any
 
 from .. import engine
 from ..engine.sizing.costs import rated_kw
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import declare_demand, read_demand
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.roads import declare_roads
-from .layers.stations import StationLayer, read_stations
-from .layers.travel import read_travel
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import declare_demand, read_demand
+from .inputs.roads import declare_roads
+from .inputs.stations import StationLayer, read_stations
+from .inputs.travel import read_travel
 
 NEAREST, WEIGHTED, BY_ROAD = range(3)
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import write_demand
-from .layers.fields import columns
-from .layers.lasting import crs_named
-from .layers.outputs import Outputs
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.lasting import crs_named
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.demand import write_demand
 
 # The output, the engine's name for the layer, its label, its geometry, its style, and what it holds.
 _LAYERS = (

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from . import parameters as p
-from .base import Algorithm
-from .cluster import declare_scheduler, executor_of
-from .layers.demand import write_timed_demand
-from .layers.outputs import Outputs
-from .layers.roads import declare_traffic_roads, read_flow, read_network
-from .layers.zones import declare_od, declare_zones, read_od, read_zones
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.cluster import declare_scheduler, executor_of
+from .framework.run import Run
+from .framework.writing.outputs import Outputs
+from .inputs.demand import write_timed_demand
+from .inputs.roads import declare_traffic_roads, read_flow, read_network
+from .inputs.zones import declare_od, declare_zones, read_od, read_zones
 
 _CARS = ("home_charging", "reserve", "least_stay_min", "chain_shares", "work_departure", "shop_departure")
 _STAYS = ("work_stay", "shop_stay", "home_stay")

@@ -9,14 +9,15 @@ from qgis.core import QgsProcessingParameterRasterDestination
 
 from .. import engine
 from ..engine.assess.summaries import demand_page, demand_sentence, fit_lines
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import write_demand
-from .layers.outputs import Outputs
-from .layers.predictors import declare_predictors, read_predictors
-from .layers.rasters import write_heat_map
-from .layers.roads import declare_class_field
-from .layers.surroundings import (
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.outputs import Outputs
+from .inputs.demand import write_demand
+from .inputs.predictors import declare_predictors, read_predictors
+from .inputs.rasters import write_heat_map
+from .inputs.roads import declare_class_field
+from .inputs.surroundings import (
     declare_fleet,
     declare_prices,
     declare_surroundings,
@@ -24,7 +25,6 @@ from .layers.surroundings import (
     read_observed,
     read_surroundings,
 )
-from .run import Run
 
 
 def declare_cell_size() -> Any:

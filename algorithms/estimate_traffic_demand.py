@@ -9,16 +9,16 @@ import numpy as np
 
 from .. import engine
 from ..engine.arrays import Floats
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import write_timed_demand
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.roads import declare_traffic_roads, read_flow, read_network
-from .layers.surroundings import amounts
-from .layers.zones import declare_od, declare_zones, read_od, read_zones
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import write_timed_demand
+from .inputs.roads import declare_traffic_roads, read_flow, read_network
+from .inputs.surroundings import amounts
+from .inputs.zones import declare_od, declare_zones, read_od, read_zones
 
 
 class EstimateTrafficDemand(Algorithm):

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import ratio, sums_by
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import write_timed_demand
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.people import declare_trips, read_requests
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import write_timed_demand
+from .inputs.people import declare_trips, read_requests
 
 PAPER_CHARGE = (("start_charge", 0.85), ("start_spread", 0.3))
 

@@ -9,26 +9,26 @@ import numpy as np
 
 from .. import engine
 from ..engine.arrays import Floats, ratio
-from . import parameters as p
-from .base import Algorithm
 from .estimate_trip_demand import PAPER_CHARGE
-from .layers.demand import declare_demand, read_demand
-from .layers.fairness import declare_fairness, read_residents, write_fairness
-from .layers.fields import Column, columns
-from .layers.measured import (
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import Column, columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import declare_demand, read_demand
+from .inputs.fairness import declare_fairness, read_residents, write_fairness
+from .inputs.measured import (
     declare_weights,
     read_added_ports,
     read_weights,
     warn_if_demand_is_the_stations,
     warn_if_measured_otherwise,
 )
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.people import BATTERY_RULES, declare_trips, read_requests
-from .layers.roads import declare_roads
-from .layers.stations import StationLayer, declare_overrides, labels_of, read_standing, read_stations, write_stations
-from .layers.travel import declare_matrix, read_travel
-from .run import Run
+from .inputs.people import BATTERY_RULES, declare_trips, read_requests
+from .inputs.roads import declare_roads
+from .inputs.stations import StationLayer, declare_overrides, labels_of, read_standing, read_stations, write_stations
+from .inputs.travel import declare_matrix, read_travel
 
 if TYPE_CHECKING:
     from ..engine.assess.evaluate import Evaluation

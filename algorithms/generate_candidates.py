@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from . import parameters as p
-from .base import Algorithm
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.roads import declare_class_field, read_kerbs
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.roads import declare_class_field, read_kerbs
 
 
 class GenerateCandidates(Algorithm):

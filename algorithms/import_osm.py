@@ -11,14 +11,14 @@ from qgis.core import QgsWkbTypes
 
 from ..engine import InputError, Polygons
 from ..engine.formats.registers import Hints, register_of_chargers
-from . import parameters as p
-from .base import Algorithm
-from .layers.fields import columns
-from .layers.imports import area_in_degrees, declare_file, declare_merging, input_path, merging, write_sites
-from .layers.osm import in_any_order, read_objects
-from .layers.osm_extract import Extract
-from .layers.outputs import Outputs
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.imports import area_in_degrees, declare_file, declare_merging, input_path, merging, write_sites
+from .inputs.osm import in_any_order, read_objects
+from .inputs.osm_extract import Extract
 
 
 class ImportOsm(Algorithm):

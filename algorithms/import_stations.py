@@ -10,15 +10,15 @@ from qgis.core import QgsProcessingParameterCrs
 from ..engine import InputError
 from ..engine.formats.registers import Hints
 from ..engine.formats.row_kinds import RowKind
-from . import parameters as p
-from .base import Algorithm
-from .layers.fields import columns
-from .layers.frame import WGS84
-from .layers.imports import area_in_degrees, declare_file, declare_merging, merging, write_sites
-from .layers.lasting import crs_named
-from .layers.outputs import Outputs
-from .layers.register_layers import open_register, sheet_of_layer
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.frame import WGS84
+from .framework.lasting import crs_named
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.imports import area_in_degrees, declare_file, declare_merging, merging, write_sites
+from .inputs.register_layers import open_register, sheet_of_layer
 
 # The parameter, the engine's name for the column, and what the column holds.
 _COLUMNS = (

@@ -10,17 +10,17 @@ import numpy as np
 from .. import engine
 from ..engine.assess.summaries import nearness, ports_phrase, sites_phrase
 from ..engine.sizing.power import power_kw
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import declare_demand, read_demand
-from .layers.fields import columns
-from .layers.measured import added_columns
-from .layers.outputs import Outputs
-from .layers.roads import declare_roads
-from .layers.siting import declare_search, declare_sites
-from .layers.stations import StationLayer, declare_overrides, labelled, read_candidates, read_standing, write_stations
-from .layers.travel import declare_matrix, read_travel
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.demand import declare_demand, read_demand
+from .inputs.measured import added_columns
+from .inputs.roads import declare_roads
+from .inputs.siting import declare_search, declare_sites
+from .inputs.stations import StationLayer, declare_overrides, labelled, read_candidates, read_standing, write_stations
+from .inputs.travel import declare_matrix, read_travel
 
 
 class OptimizeHourlyCoverage(Algorithm):

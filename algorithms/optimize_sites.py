@@ -9,15 +9,15 @@ import numpy as np
 
 from .. import engine
 from ..engine.assess.summaries import plan_sentence, priority_sentence
-from . import parameters as p
-from .base import Algorithm
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.siting import declare_limits
-from .layers.siting_case import declare_case, read_case
-from .layers.stations import ids_in, plan_columns, write_stations
-from .layers.travel import in_travel_unit
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.siting import declare_limits
+from .inputs.siting_case import declare_case, read_case
+from .inputs.stations import ids_in, plan_columns, write_stations
+from .inputs.travel import in_travel_unit
 
 
 class OptimizeSites(Algorithm):

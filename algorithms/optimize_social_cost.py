@@ -10,23 +10,17 @@ import numpy as np
 from .. import engine
 from ..engine.arrays import Floats
 from ..engine.assess.summaries import social_sentence
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import declare_demand, read_demand
-from .layers.fields import columns
-from .layers.grid import declare_grid, read_grid
-from .layers.outputs import Outputs
-from .layers.roads import declare_roads
-from .layers.siting import declare_search, declare_sites, declare_spacing
-from .layers.stations import (
-    declare_overrides,
-    plan_columns,
-    read_candidates,
-    read_standing,
-    write_stations,
-)
-from .layers.travel import declare_matrix, read_travel
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.demand import declare_demand, read_demand
+from .inputs.grid import declare_grid, read_grid
+from .inputs.roads import declare_roads
+from .inputs.siting import declare_search, declare_sites, declare_spacing
+from .inputs.stations import declare_overrides, plan_columns, read_candidates, read_standing, write_stations
+from .inputs.travel import declare_matrix, read_travel
 
 if TYPE_CHECKING:
     from ..engine.siting.social.plan import CountCost

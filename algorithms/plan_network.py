@@ -7,25 +7,18 @@ from typing import Any
 
 from .. import engine
 from ..engine.assess.summaries import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
-from . import parameters as p
-from .base import Algorithm
 from .estimate_demand import declare_cell_size
-from .layers.demand import write_demand
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.roads import declare_class_field
-from .layers.siting import declare_limits, declare_sites, declare_tuning, read_limits
-from .layers.siting_case import OBJECTIVES
-from .layers.stations import (
-    ids_in,
-    labels_of,
-    plan_columns,
-    read_candidates,
-    read_standing,
-    write_stations,
-)
-from .layers.surroundings import declare_fleet, declare_surroundings, declare_usage, read_observed, read_surroundings
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.demand import write_demand
+from .inputs.roads import declare_class_field
+from .inputs.siting import declare_limits, declare_sites, declare_tuning, read_limits
+from .inputs.siting_case import OBJECTIVES
+from .inputs.stations import ids_in, labels_of, plan_columns, read_candidates, read_standing, write_stations
+from .inputs.surroundings import declare_fleet, declare_surroundings, declare_usage, read_observed, read_surroundings
 
 
 class PlanNetwork(Algorithm):

@@ -9,13 +9,13 @@ import numpy as np
 
 from .. import engine
 from ..engine.assess.summaries import ports_phrase, years_sentence
-from . import parameters as p
-from .base import Algorithm
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.siting_case import declare_case, read_case
-from .layers.stations import ids_in, plan_columns, write_stations
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.siting_case import declare_case, read_case
+from .inputs.stations import ids_in, plan_columns, write_stations
 
 
 class PlanPhases(Algorithm):

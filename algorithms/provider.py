@@ -6,7 +6,6 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .assess_grid import AssessGrid
-from .base import ICONS
 from .build_service_areas import BuildServiceAreas
 from .create_sample_city import CreateSampleCity
 from .estimate_chain_demand import EstimateChainDemand
@@ -14,6 +13,8 @@ from .estimate_demand import EstimateDemand
 from .estimate_traffic_demand import EstimateTrafficDemand
 from .estimate_trip_demand import EstimateTripDemand
 from .evaluate_plan import EvaluatePlan
+from .framework.base import ICONS
+from .framework.ready_models import ready_models
 from .generate_candidates import GenerateCandidates
 from .import_osm import ImportOsm
 from .import_stations import ImportStations
@@ -22,7 +23,6 @@ from .optimize_sites import OptimizeSites
 from .optimize_social_cost import OptimizeSocialCost
 from .plan_network import PlanNetwork
 from .plan_phases import PlanPhases
-from .ready_models import ready_models
 from .simulate_trips import SimulateTrips
 from .size_stations import SizeStations
 from .sweep_budgets import SweepBudgets

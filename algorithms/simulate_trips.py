@@ -10,13 +10,14 @@ import numpy as np
 
 from .. import engine
 from ..engine.formats.matsim import network_xml, plans_xml, write_xml
-from . import parameters as p
-from .base import Algorithm
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.people import TRAIT_FIELDS, purposes_of, read_diaries, read_drivers
-from .layers.roads import declare_traffic_roads, read_network
-from .layers.zones import (
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.people import TRAIT_FIELDS, purposes_of, read_diaries, read_drivers
+from .inputs.roads import declare_traffic_roads, read_network
+from .inputs.zones import (
     declare_driver_count,
     declare_od,
     declare_zones,
@@ -25,7 +26,6 @@ from .layers.zones import (
     read_zones,
     zone_ids,
 )
-from .run import Run
 
 if TYPE_CHECKING:
     from ..engine.demand.people.simulate import SimulatedTrips

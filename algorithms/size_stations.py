@@ -7,22 +7,22 @@ from typing import Any
 
 from .. import engine
 from ..engine.assess.summaries import ports_phrase
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import declare_demand, read_demand
-from .layers.measured import (
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import declare_demand, read_demand
+from .inputs.measured import (
     declare_weights,
     read_added_ports,
     read_weights,
     warn_if_demand_is_the_stations,
     warn_if_measured_otherwise,
 )
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.roads import declare_roads
-from .layers.stations import declare_overrides, read_stations, sized_columns, write_stations
-from .layers.travel import declare_matrix, read_travel
-from .run import Run
+from .inputs.roads import declare_roads
+from .inputs.stations import declare_overrides, read_stations, sized_columns, write_stations
+from .inputs.travel import declare_matrix, read_travel
 
 
 class SizeStations(Algorithm):

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from . import parameters as p
-from .base import Algorithm
-from .cluster import declare_scheduler, executor_of
-from .layers.fields import columns
-from .layers.outputs import Outputs
-from .layers.siting_case import declare_case, read_case
-from .layers.zones import zone_names
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.cluster import declare_scheduler, executor_of
+from .framework.run import Run
+from .framework.writing.fields import columns
+from .framework.writing.outputs import Outputs
+from .inputs.siting_case import declare_case, read_case
+from .inputs.zones import zone_names
 
 _STEPS = 5
 _USUAL_TOP = 2_500_000

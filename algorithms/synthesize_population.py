@@ -11,15 +11,15 @@ from qgis.core import QgsProcessingParameterMultipleLayers
 from .. import engine
 from ..engine.arrays import Floats, Ints, members, starts_of
 from ..engine.demand.people.balance import Synthesis, synthesize_households
-from . import parameters as p
-from .base import Algorithm
-from .layers.controls import ControlTables, Specification
-from .layers.fields import Column, columns
-from .layers.outputs import Outputs
-from .layers.passthrough import user_columns, with_user_columns
-from .layers.people import TRAIT_FIELDS, read_traits
-from .layers.zones import declare_driver_count, drivers_from_zones, read_zones, zone_ids
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import Column, columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import user_columns, with_user_columns
+from .inputs.controls import ControlTables, Specification
+from .inputs.people import TRAIT_FIELDS, read_traits
+from .inputs.zones import declare_driver_count, drivers_from_zones, read_zones, zone_ids
 
 
 class SynthesizePopulation(Algorithm):

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from . import parameters as p
-from .base import Algorithm
-from .layers.demand import declare_demand, read_demand
-from .layers.fields import Column, columns
-from .layers.outputs import Outputs
-from .layers.passthrough import with_user_columns
-from .layers.surroundings import declare_usage, read_use
-from .run import Run
+from .framework import parameters as p
+from .framework.base import Algorithm
+from .framework.run import Run
+from .framework.writing.fields import Column, columns
+from .framework.writing.outputs import Outputs
+from .framework.writing.passthrough import with_user_columns
+from .inputs.demand import declare_demand, read_demand
+from .inputs.surroundings import declare_usage, read_use
 
 if TYPE_CHECKING:
     from ..engine.assess.validation import Comparison

@@ -20,7 +20,7 @@ from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtXml import QDomDocument
 from with_plugin import start
 
-from chargeplanner.algorithms.ready_models import FOLDER
+from chargeplanner.algorithms.framework.ready_models import FOLDER
 
 
 def _add_input(model: Any, parameter: Any, name: str, default: Any, advanced: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition
 from with_plugin import ROOT, start
 
-from chargeplanner.algorithms.layers.fields import FIELDS
+from chargeplanner.algorithms.framework.writing.fields import FIELDS
 from chargeplanner.algorithms.provider import ALGORITHMS
 from chargeplanner.engine.assumptions import DECLARED
 from chargeplanner.engine.assumptions.declared import Declared

@@ -13,8 +13,8 @@ from typing import Any
 
 from with_plugin import ROOT, start
 
-from chargeplanner.algorithms.layers.fields import FIELDS
-from chargeplanner.algorithms.translation import FOLDER, read_translations, sentences, use_language
+from chargeplanner.algorithms.framework.translation import FOLDER, read_translations, sentences, use_language
+from chargeplanner.algorithms.framework.writing.fields import FIELDS
 
 _GAP = "\0"
 

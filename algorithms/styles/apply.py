@@ -23,9 +23,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QTimer
 
-from ..layers.files import address_of, table_read
-from ..layers.lasting import on_lasting_thread, pinned
-from ..layers.spreadsheets import WITHOUT_GEOMETRY
+from ..framework.files import address_of, table_read
+from ..framework.lasting import on_lasting_thread, pinned
+from ..framework.writing.spreadsheets import WITHOUT_GEOMETRY
 from .looks import LOOKS
 
 

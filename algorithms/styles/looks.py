@@ -33,7 +33,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...engine.assess.charts import HEAT
-from ..translation import tr
+from ..framework.translation import tr
 
 _BLUES = ("#f1f5f9", "#d3dfeb", "#a9c1d9", "#7a9cc0")
 _PURPOSES = {"home": "#c9ccd1", "work": "#1259a8", "shop": "#f1743f", "dine": "#b3122e", "other": "#2e8b57"}

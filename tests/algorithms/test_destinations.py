@@ -8,8 +8,8 @@ from osgeo import gdal
 from processing_support import Feedback, points, refusal, reprojected, run, save
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
 
-from chargeplanner.algorithms.layers.files import same_file
-from chargeplanner.algorithms.layers.outputs import Outputs
+from chargeplanner.algorithms.framework.files import same_file
+from chargeplanner.algorithms.framework.writing.outputs import Outputs
 
 
 def demand():

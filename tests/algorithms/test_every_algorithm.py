@@ -11,8 +11,8 @@ from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition
 from recorded_results import differences, digest, read_record, record
 from sample_runs import sample_inputs
 
-from chargeplanner.algorithms import base
-from chargeplanner.algorithms.layers.fields import FIELDS
+from chargeplanner.algorithms.framework import base
+from chargeplanner.algorithms.framework.writing.fields import FIELDS
 from chargeplanner.algorithms.provider import ALGORITHMS
 
 IDS = [one.ID for one in ALGORITHMS]

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsVectorLayerJoinInfo,
 )
 
-from chargeplanner.algorithms.layers.outputs import Outputs
+from chargeplanner.algorithms.framework.writing.outputs import Outputs
 
 
 def demand():

@@ -7,7 +7,7 @@ from qgis.core import Qgis, QgsProcessingException
 from with_plugin import start
 
 from chargeplanner import engine
-from chargeplanner.algorithms.ready_models import FOLDER
+from chargeplanner.algorithms.framework.ready_models import FOLDER
 
 
 @pytest.mark.skipif(Qgis.QGIS_VERSION_INT // 100 != 322, reason="The models are written by QGIS 3.22.")

@@ -62,7 +62,7 @@ def quick_start():
 
 
 def modeler():
-    from chargeplanner.algorithms.ready_models import modeler_action
+    from chargeplanner.algorithms.framework.ready_models import modeler_action
 
     # The model is the first to open these files, and does so on a worker thread.
     values = json.loads((FOLDER / "model.json").read_text())

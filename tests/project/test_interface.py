@@ -11,7 +11,7 @@ from qgis.core import QgsVectorLayer
 from with_plugin import ROOT, start
 
 from chargeplanner import engine
-from chargeplanner.algorithms.translation import read_translations, use_language
+from chargeplanner.algorithms.framework.translation import read_translations, use_language
 
 
 def test_nothing_public_has_gone_and_all_of_it_is_in_the_snapshot():

@@ -60,7 +60,7 @@ def test_the_algorithms_start_no_process_and_open_no_socket():
 
 
 def test_only_the_modules_that_pin_a_crs_can_make_one():
-    """See algorithms/layers/lasting.py. An empty CRS holds nothing that a thread could free."""
+    """See algorithms/framework/lasting.py. An empty CRS holds nothing that a thread could free."""
     makers = re.compile(
         r"\b(Crs|QgsCoordinateReferenceSystem)(\([^)]|\.from|\.create)|QgsDistanceArea\(|Qgs(Vector|Raster)Layer\(|"
         r"parameterAs(Crs|Source|Layer|VectorLayer|RasterLayer)"

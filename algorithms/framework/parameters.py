@@ -1,0 +1,162 @@
+"""Short ways to declare a parameter. Each takes a name, a label and help."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...engine.assumptions import DECLARED
+from .translation import tr
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
+RASTER = QgsProcessing.SourceType.TypeRaster
+
+FLEET = ("km_per_day", "kwh_per_km", "public_share", "public_share_street", "public_share_driveway", "evs_per_resident")
+PRICES = ("station_cost", "slow_port_cost", "fast_port_cost")
+CAPITAL = ("square_cost", "transformer_kw", "transformer_costs", "space_m2", "shed_cost", "civil_cost", "cable_cost")
+UPKEEP = ("upkeep_share", "upkeep_basis", "upkeep_per_kwh", "working_hours", "land_rent")
+YEARLY = ("discount_rate", "lifetime_years", *UPKEEP, "operator_weight", "driver_weight")
+INCOME = ("slow_tariff", "fast_tariff", "energy_price", "demand_charge", "yearly_growth", *YEARLY[:-2])
+LOSSES = ("line_loss", "charger_loss", "transformer_loss", "loss_basis")
+REPLAY = ("walk_m", "patience_min", "overlap_m", "unknown_ports")
+GRAVITY = ("trips_per_person", "origin_power", "destination_power", "deterrence")
+PORTS = (
+    "fast_share",
+    "slow_kw",
+    "fast_kw",
+    "slow_session_kwh",
+    "fast_session_kwh",
+    "slow_stay_h",
+    "fast_stay_h",
+    "profile",
+    "port_hours",
+)
+
+
+def helped(parameter: Any, text: str) -> Any:
+    parameter.setDescription(tr(parameter.description()))
+    parameter.setHelp(tr(text))
+    return parameter
+
+
+def advanced(*parameters: Any) -> Iterator[Any]:
+    """They are optional too: the modeler marks a step as broken if it lacks any other, even one with a default."""
+    flag = QgsProcessingParameterDefinition.Flag
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | flag.FlagAdvanced | flag.FlagOptional)
+        yield parameter
+
+
+def layer(name: str, label: str, text: str, kinds: Sequence[Any], optional: bool = True) -> Any:
+    return helped(QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional), text)
+
+
+def field(name: str, label: str, text: str, parent: str, default: str | None = None, several: bool = False) -> Any:
+    """Any type of field is offered, as numbers are often stored as text."""
+    parameter = QgsProcessingParameterField(name, label, default, parent, allowMultiple=several, optional=True)
+    return helped(parameter, text)
+
+
+def number(
+    name: str, label: str, text: str, default: float | None = None, least: float = 0, most: float | None = None
+) -> Any:
+    """Optional where it has no default."""
+    return _number(QgsProcessingParameterNumber.Type.Double, name, label, text, default, least, most)
+
+
+def whole(name: str, label: str, text: str, default: int | None = None, least: int = 0) -> Any:
+    return _number(QgsProcessingParameterNumber.Type.Integer, name, label, text, default, least, None)
+
+
+def _number(
+    kind: Any, name: str, label: str, text: str, default: float | None, least: float, most: float | None
+) -> Any:
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, optional=default is None, minValue=least)
+    if most is not None:
+        parameter.setMaximum(most)
+    if kind == QgsProcessingParameterNumber.Type.Double:
+        # "1000.000" reads as a million to many.
+        decimals = 6 if 0 < least < 1e-4 else 4 if most == 1 else 2 if default is None or default >= 10 else 3
+        parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return helped(parameter, text)
+
+
+def numbers(name: str, label: str, text: str, default: Iterable[float]) -> Any:
+    listed = " ".join(f"{value:g}" for value in default)
+    return helped(QgsProcessingParameterString(name, label, listed or None, optional=not listed), text)
+
+
+def text(name: str, label: str, text: str) -> Any:
+    return helped(QgsProcessingParameterString(name, label, optional=True), text)
+
+
+def choice(name: str, label: str, text: str, options: Sequence[str], default: int = 0) -> Any:
+    return helped(QgsProcessingParameterEnum(name, label, list(map(tr, options)), defaultValue=default), text)
+
+
+def switch(name: str, label: str, text: str) -> Any:
+    return helped(QgsProcessingParameterBoolean(name, label, False), text)
+
+
+def ev_share(text: str, default: float | None) -> Any:
+    return number("EV_SHARE", "EV share (0 to 1)", text, default, 0, 1)
+
+
+def seed() -> Any:
+    return whole("SEED", "Random seed", "The same seed gives the same result.", 1)
+
+
+def area(text: str) -> Any:
+    return layer("AREA", "Area", text, [POLYGONS])
+
+
+def sink(name: str, label: str, text: str, kind: Any, by_default: bool = True) -> Any:
+    """Every layer but the main output is optional."""
+    parameter = QgsProcessingParameterFeatureSink(
+        name, label, kind, optional=name != "OUTPUT", createByDefault=by_default
+    )
+    return helped(parameter, text)
+
+
+def file(name: str, label: str, text: str, file_filter: str, by_default: bool = False) -> Any:
+    return helped(QgsProcessingParameterFileDestination(name, label, file_filter, None, True, by_default), text)
+
+
+def report(text: str, by_default: bool = True) -> Any:
+    return file("REPORT", "Report", text, "HTML files (*.html)", by_default)
+
+
+def assumed(*names: str) -> Iterator[Any]:
+    """Parameters for assumptions, from their one declaration."""
+    for name in names:
+        about = DECLARED[name]
+        words = about.parameter, about.title, f"{about.meaning} Source: {about.source}."
+        if about.options:
+            yield choice(*words, about.options, about.default)
+        elif isinstance(about.default, tuple):
+            yield numbers(*words, about.default)
+        elif isinstance(about.default, int):
+            yield whole(*words, about.default, int(about.least))
+        else:
+            yield number(*words, about.default, about.least, about.most if about.most < float("inf") else None)
+
+
+def max_ports(when_empty: str) -> Any:
+    about = DECLARED["max_ports"]
+    return whole(about.parameter, about.title, f"{about.meaning} If empty: {about.default}, {when_empty}.")

@@ -1,0 +1,1 @@
+"""Reading any layer or table into checked arrays in metres."""

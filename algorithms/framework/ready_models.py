@@ -1,0 +1,105 @@
+"""The models in models/, as algorithms of the provider."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
+
+from ...engine import Progress
+from .base import TAGS, as_processing_errors
+from .opened import Opened
+from .reading.sources import passing_text_tables
+from .translation import tr
+from .values import check_values, fault_in_values
+from .writing.destinations import Destinations
+from .writing.model_outputs import ModelOutputs
+
+FOLDER = Path(__file__).parents[1] / "models"
+
+
+class ReadyModel(QgsProcessingModelAlgorithm):
+    """Its id is its file's name, which stays the same whatever its title is."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path = path
+        self.fromFile(str(path))
+
+    def name(self) -> str:
+        return self.path.stem
+
+    def displayName(self) -> str:
+        return tr(super().displayName())
+
+    def group(self) -> str:
+        return tr(super().group())
+
+    def tags(self) -> list[str]:
+        return list(TAGS)
+
+    def createInstance(self) -> ReadyModel:
+        return ReadyModel(self.path)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        if fault := fault_in_values(self, parameters, context):
+            return False, tr(fault)
+        return super().checkParameterValues(passing_text_tables(self, parameters), context)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._opened = Opened(self, parameters, context)
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        """A step knows only its own inputs and outputs, so the model guards them as a whole."""
+        feedback = feedback or QgsProcessingFeedback()
+        progress = Progress(on_warning=lambda text: feedback.pushWarning(tr(text)), is_cancelled=feedback.isCanceled)
+        with as_processing_errors(), ExitStack() as undo:
+            check_values(self, parameters, context, progress)
+            outputs = ModelOutputs(Destinations(self, parameters, context, self._opened))
+            del self._opened
+            undo.callback(outputs.discard, context)
+            results = super().processAlgorithm(parameters | outputs.staged_parameters(), context, feedback)
+            progress.check()
+            results |= outputs.commit(results, context, progress)
+            undo.pop_all()
+        return results
+
+
+def ready_models() -> list[ReadyModel]:
+    return [ReadyModel(path) for path in sorted(FOLDER.glob("*.model3"))]
+
+
+def open_in_modeler(model: ReadyModel) -> Any:
+    """A copy is opened, so that saving it never changes the plugin's own."""
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    copy = QgsProcessingModelAlgorithm()
+    copy.fromFile(str(model.path))
+    # Without a provider, the modeler's Run crashes QGIS 3.22.
+    copy.setProvider(QgsApplication.processingRegistry().providerById("model"))
+    dialog = ModelerDialog.create(copy)
+    dialog.show()
+    return dialog
+
+
+def modeler_action() -> Any:
+    """The toolbox offers "Edit Model" only for the user's own models, so ours get an entry of their own."""
+    from processing.gui.ContextAction import ContextAction
+
+    class OpenInModeler(ContextAction):
+        def isEnabled(self) -> bool:
+            return isinstance(self.itemData, ReadyModel)
+
+        def execute(self) -> None:
+            open_in_modeler(self.itemData)
+
+    action = OpenInModeler()
+    action.name = tr("Open in the Modeler…")
+    return action

@@ -1,0 +1,1 @@
+"""For each kind of input, its parameters and its reader."""

@@ -1,0 +1,73 @@
+"""What the two importers share. Both write WGS 84, as their files do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.core import QgsProcessingParameterFile
+
+from ...engine import Polygons
+from ..framework import parameters as p
+from ..framework.frame import WGS84
+from ..framework.lasting import crs_named
+from ..framework.run import Run
+from ..framework.writing.fields import TEXT, Column, columns, new_field
+from ..framework.writing.outputs import Outputs
+
+if TYPE_CHECKING:
+    from ...engine.prepare.sites import Sites
+
+
+def declare_file(label: str, text: str, file_filter: str, optional: bool = False) -> Any:
+    filters = f"{file_filter};;All files (*)"
+    return p.helped(QgsProcessingParameterFile("INPUT", label, optional=optional, fileFilter=filters), text)
+
+
+def declare_merging() -> Iterator[Any]:
+    yield from p.advanced(
+        p.number("MERGE_DISTANCE", "Merge rows within (m)", "They form one site. 0 merges only equal coordinates.", 30),
+        p.number("FAST_FROM_KW", "Least power of a fast port (kW)", "The default makes 22 kW ports slow.", 23),
+        *p.assumed("slow_kw", "fast_kw"),
+    )
+
+
+def input_path(run: Run) -> Path:
+    return Path(run.algorithm.parameterAsFile(run.parameters, "INPUT", run.context))
+
+
+def area_in_degrees(run: Run) -> Polygons | None:
+    """The area as one shape. If it crosses the antimeridian, it is there on both sides."""
+    from ...engine.space import shapes
+
+    area = run.area()
+    if area is not None:
+        area = area.densified(500)
+        xy = run.frame.convert(area.xy, run.frame.crs, crs_named(WGS84)).copy()
+        xy[:, 0] -= 360 * np.round((xy[:, 0] - xy[0, 0]) / 360)
+        area = replace(area, xy=xy)
+        if (np.abs(xy[:, 0]) > 180).any():
+            area = area.join(replace(area, xy=xy - [360 * np.sign(xy[0, 0]), 0]))
+        area = shapes.from_shapes([shapes.dissolve(area)])
+    run.frame.adopt(crs_named(WGS84))
+    return area
+
+
+def merging(run: Run) -> dict[str, Any]:
+    return {
+        "merge_m": run.number("MERGE_DISTANCE"),
+        "fast_from_kw": run.number("FAST_FROM_KW"),
+        "assumptions": run.assumptions(),
+    }
+
+
+def write_sites(outputs: Outputs, name: str, sites: Sites) -> None:
+    made = columns(**sites.columns)
+    for title, texts in sites.fields.items():
+        while title.lower() in ("fid", "geom", *(column.name.lower() for column in made)):
+            title += "_in"
+        made.append(Column(new_field(title, TEXT), [text or None for text in texts]))
+    outputs.layer(name, sites.degrees, made, "existing")

@@ -1,0 +1,91 @@
+"""What a plan's layer says of how it was made, and the checks that a later step rests on the same."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ... import engine
+from ...engine.arrays import Floats
+from ..framework import parameters as p
+from ..framework.reading.table import Table
+from ..framework.run import Run
+from ..framework.writing.fields import Column, columns
+
+
+def travel_measure(run: Run) -> str:
+    """The text of the field `measured`."""
+    if run.given("COST_MATRIX"):
+        return "cost matrix"
+    if run.given("ROADS") and run.declares("TRAVEL_MODE"):
+        return engine.Mode(run.choice("TRAVEL_MODE")).name.lower().replace("_", " ") + " by road"
+    return "straight line"
+
+
+def with_travel_measure(run: Run, made: list[Column]) -> list[Column]:
+    """An optimiser's stations, with how it measured travel. A step that is given a plan passes the plan's own on."""
+    if run.declares("STATIONS") or not made:
+        return made
+    others = [column for column in made if column.name.lower() != "measured" or not _is_ours(column.values)]
+    if any(column.name.lower() == "measured" for column in others):
+        run.progress.warn('An input has its own field "measured", so the plan cannot say how travel was measured.')
+        return made
+    return others + columns(measured=[travel_measure(run)] * len(made[0].values))
+
+
+def _is_measure(text: object) -> bool:
+    return text in ("straight line", "cost matrix") or str(text).endswith(" by road")
+
+
+def _is_ours(values: list[object]) -> bool:
+    return all(value is None or _is_measure(value) for value in values)
+
+
+def warn_if_measured_otherwise(run: Run, plan: Table) -> None:
+    here = travel_measure(run)
+    others = sorted(filter(_is_measure, set(plan.texts(plan.find("measured"))) - {here}))
+    if others:
+        run.progress.warn(
+            f"{plan.title} was planned with travel measured as {' and '.join(others)}, but here it is measured as "
+            f"{here}, so the figures will differ from the plan's. Set ROADS, TRAVEL_MODE and COST_MATRIX as they were."
+        )
+
+
+def warn_if_demand_is_the_stations(run: Run, stations_xy: Floats, demand_xy: Floats) -> None:
+    """A plan's `kwh_day` is what it serves, so it passes for demand."""
+    if not run.given("DEMAND"):
+        return
+    table = run.table("DEMAND")
+    is_one_layer = run.layers("DEMAND")[0].source() == run.layers("STATIONS")[0].source()
+    is_a_copy = stations_xy.shape == demand_xy.shape and np.allclose(stations_xy, demand_xy, rtol=0, atol=1)
+    if is_one_layer or (is_a_copy and table.find("slow_ports", "fast_ports")):
+        run.progress.warn(
+            f"{table.title} holds the stations themselves, so each is judged by its own energy, and no demand that it "
+            "turns away or misses is counted. Give DEMAND the layer that the plan was made for."
+        )
+
+
+def declare_weights() -> Any:
+    text = (
+        "For a plan made with weighted areas: demand goes to the least distance divided by this. Else to the nearest."
+    )
+    return p.field("WEIGHT_FIELD", "Weight field", text, "STATIONS")
+
+
+def read_weights(run: Run, plan: Table) -> Floats | None:
+    return plan.numbers(run.field(plan, "WEIGHT_FIELD"), needed=True) if run.given("WEIGHT_FIELD") else None
+
+
+def added_columns(stations: engine.Stations, added: Floats | None) -> list[Column]:
+    """The ports that a plan adds at existing stations, if it adds any."""
+    if added is None or not added[~stations.new].any():
+        return []
+    slow, fast = np.where(stations.new[:, None], np.nan, added).T
+    return columns(add_slow=slow, add_fast=fast)
+
+
+def read_added_ports(plan: Table) -> Floats | None:
+    if not plan.find("add_slow", "add_fast"):
+        return None
+    return np.nan_to_num(np.column_stack([plan.numbers(plan.find(name)) for name in ("add_slow", "add_fast")]))

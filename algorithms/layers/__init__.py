@@ -1,1 +1,0 @@
-"""Reading layers into arrays in metres, and writing results back."""
