@@ -11,7 +11,7 @@ from .framework.lasting import crs_named
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .inputs.demand import write_demand
+from .outputs.demand import write_demand
 
 # The output, the engine's name for the layer, its label, its geometry, its style, and what it holds.
 _LAYERS = (

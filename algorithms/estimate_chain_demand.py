@@ -13,9 +13,9 @@ from .framework.base import Algorithm
 from .framework.cluster import declare_scheduler, executor_of
 from .framework.run import Run
 from .framework.writing.outputs import Outputs
-from .inputs.demand import write_timed_demand
 from .inputs.roads import declare_traffic_roads, read_flow, read_network
 from .inputs.zones import declare_od, declare_zones, read_od, read_zones
+from .outputs.demand import write_timed_demand
 
 _CARS = ("home_charging", "reserve", "least_stay_min", "chain_shares", "work_departure", "shop_departure")
 _STAYS = ("work_stay", "shop_stay", "home_stay")

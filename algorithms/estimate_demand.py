@@ -13,11 +13,10 @@ from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
 from .framework.writing.outputs import Outputs
-from .inputs.demand import write_demand
 from .inputs.predictors import declare_predictors, read_predictors
-from .inputs.rasters import write_heat_map
 from .inputs.roads import declare_class_field
 from .inputs.surroundings import (
+    declare_cell_size,
     declare_fleet,
     declare_prices,
     declare_surroundings,
@@ -25,10 +24,8 @@ from .inputs.surroundings import (
     read_observed,
     read_surroundings,
 )
-
-
-def declare_cell_size() -> Any:
-    return p.number("CELL_SIZE", "Cell size (m)", "The side of a grid cell. It does not change the total.", 250, 1)
+from .outputs.demand import write_demand
+from .outputs.heat_map import write_heat_map
 
 
 class EstimateDemand(Algorithm):

@@ -15,10 +15,10 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .framework.writing.passthrough import with_user_columns
-from .inputs.demand import write_timed_demand
 from .inputs.roads import declare_traffic_roads, read_flow, read_network
 from .inputs.surroundings import amounts
 from .inputs.zones import declare_od, declare_zones, read_od, read_zones
+from .outputs.demand import write_timed_demand
 
 
 class EstimateTrafficDemand(Algorithm):

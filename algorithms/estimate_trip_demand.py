@@ -14,10 +14,8 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .framework.writing.passthrough import with_user_columns
-from .inputs.demand import write_timed_demand
-from .inputs.people import declare_trips, read_requests
-
-PAPER_CHARGE = (("start_charge", 0.85), ("start_spread", 0.3))
+from .inputs.people import PAPER_CHARGE, declare_trips, read_requests
+from .outputs.demand import write_timed_demand
 
 
 class EstimateTripDemand(Algorithm):

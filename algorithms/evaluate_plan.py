@@ -9,7 +9,6 @@ import numpy as np
 
 from .. import engine
 from ..engine.arrays import Floats, ratio
-from .estimate_trip_demand import PAPER_CHARGE
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -17,7 +16,7 @@ from .framework.writing.fields import Column, columns
 from .framework.writing.outputs import Outputs
 from .framework.writing.passthrough import with_user_columns
 from .inputs.demand import declare_demand, read_demand
-from .inputs.fairness import declare_fairness, read_residents, write_fairness
+from .inputs.fairness import declare_fairness, read_residents
 from .inputs.measured import (
     declare_weights,
     read_added_ports,
@@ -25,10 +24,12 @@ from .inputs.measured import (
     warn_if_demand_is_the_stations,
     warn_if_measured_otherwise,
 )
-from .inputs.people import BATTERY_RULES, declare_trips, read_requests
+from .inputs.people import BATTERY_RULES, PAPER_CHARGE, declare_trips, read_requests
 from .inputs.roads import declare_roads
-from .inputs.stations import StationLayer, declare_overrides, labels_of, read_standing, read_stations, write_stations
+from .inputs.stations import StationLayer, declare_overrides, read_standing, read_stations
 from .inputs.travel import declare_matrix, read_travel
+from .outputs.fairness import write_fairness
+from .outputs.plans import labels_of, write_stations
 
 if TYPE_CHECKING:
     from ..engine.assess.evaluate import Evaluation

@@ -16,9 +16,10 @@ from .framework.base import Algorithm
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .inputs.imports import area_in_degrees, declare_file, declare_merging, input_path, merging, write_sites
+from .inputs.imports import area_in_degrees, declare_file, declare_merging, input_path, merging
 from .inputs.osm import in_any_order, read_objects
 from .inputs.osm_extract import Extract
+from .outputs.imported import write_sites
 
 
 class ImportOsm(Algorithm):

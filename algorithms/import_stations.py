@@ -17,8 +17,9 @@ from .framework.lasting import crs_named
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .inputs.imports import area_in_degrees, declare_file, declare_merging, merging, write_sites
+from .inputs.imports import area_in_degrees, declare_file, declare_merging, merging
 from .inputs.register_layers import open_register, sheet_of_layer
+from .outputs.imported import write_sites
 
 # The parameter, the engine's name for the column, and what the column holds.
 _COLUMNS = (

@@ -16,11 +16,11 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.demand import declare_demand, read_demand
-from .inputs.measured import added_columns
 from .inputs.roads import declare_roads
 from .inputs.siting import declare_search, declare_sites
-from .inputs.stations import StationLayer, declare_overrides, labelled, read_candidates, read_standing, write_stations
+from .inputs.stations import StationLayer, declare_overrides, read_candidates, read_standing
 from .inputs.travel import declare_matrix, read_travel
+from .outputs.plans import added_columns, labelled, write_stations
 
 
 class OptimizeHourlyCoverage(Algorithm):

@@ -16,8 +16,8 @@ from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.siting import declare_limits
 from .inputs.siting_case import declare_case, read_case
-from .inputs.stations import ids_in, plan_columns, write_stations
-from .inputs.travel import in_travel_unit
+from .outputs.plans import ids_in, plan_columns, write_stations
+from .outputs.travel import in_travel_unit
 
 
 class OptimizeSites(Algorithm):

@@ -19,8 +19,9 @@ from .inputs.demand import declare_demand, read_demand
 from .inputs.grid import declare_grid, read_grid
 from .inputs.roads import declare_roads
 from .inputs.siting import declare_search, declare_sites, declare_spacing
-from .inputs.stations import declare_overrides, plan_columns, read_candidates, read_standing, write_stations
+from .inputs.stations import declare_overrides, read_candidates, read_standing
 from .inputs.travel import declare_matrix, read_travel
+from .outputs.plans import plan_columns, write_stations
 
 if TYPE_CHECKING:
     from ..engine.siting.social.plan import CountCost

@@ -7,18 +7,25 @@ from typing import Any
 
 from .. import engine
 from ..engine.assess.summaries import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
-from .estimate_demand import declare_cell_size
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .inputs.demand import write_demand
 from .inputs.roads import declare_class_field
 from .inputs.siting import declare_limits, declare_sites, declare_tuning, read_limits
 from .inputs.siting_case import OBJECTIVES
-from .inputs.stations import ids_in, labels_of, plan_columns, read_candidates, read_standing, write_stations
-from .inputs.surroundings import declare_fleet, declare_surroundings, declare_usage, read_observed, read_surroundings
+from .inputs.stations import read_candidates, read_standing
+from .inputs.surroundings import (
+    declare_cell_size,
+    declare_fleet,
+    declare_surroundings,
+    declare_usage,
+    read_observed,
+    read_surroundings,
+)
+from .outputs.demand import write_demand
+from .outputs.plans import ids_in, labels_of, plan_columns, write_stations
 
 
 class PlanNetwork(Algorithm):

@@ -15,7 +15,7 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.siting_case import declare_case, read_case
-from .inputs.stations import ids_in, plan_columns, write_stations
+from .outputs.plans import ids_in, plan_columns, write_stations
 
 
 class PlanPhases(Algorithm):

@@ -21,8 +21,9 @@ from .inputs.measured import (
     warn_if_measured_otherwise,
 )
 from .inputs.roads import declare_roads
-from .inputs.stations import declare_overrides, read_stations, sized_columns, write_stations
+from .inputs.stations import declare_overrides, read_stations
 from .inputs.travel import declare_matrix, read_travel
+from .outputs.plans import sized_columns, write_stations
 
 
 class SizeStations(Algorithm):

@@ -12,8 +12,6 @@ from ...engine.arrays import Floats
 from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
-from ..framework.writing.fields import columns
-from ..framework.writing.outputs import Outputs
 
 _KINDS = {"": np.nan, "slow": 0.0, "fast": 1.0}
 
@@ -82,17 +80,3 @@ def read_demand(run: Run) -> Demand:
         polygons=polygons,
         high_kwh=high[row] * share,
     )
-
-
-def write_demand(outputs: Outputs, name: str, demand: Demand) -> None:
-    if demand.polygons is not None and outputs.wanted(name):
-        density = demand.kwh_day / demand.polygons.areas * 1e6
-        values = columns(id=range(1, len(demand) + 1), kwh_day=demand.kwh_day, kwh_km2=density)
-        outputs.layer(name, demand.polygons, values, "demand")
-
-
-def write_timed_demand(outputs: Outputs, demand: Demand, **more: Any) -> None:
-    stays = {} if np.isnan(demand.stay_h).all() else {"stay_h": demand.stay_h}
-    timing = {"kind": np.where(demand.fast, "fast", "slow"), "hour": demand.hour, **stays}
-    values = columns(kwh_day=demand.kwh_day, sessions=demand.sessions, **timing, **more)
-    outputs.layer("OUTPUT", demand.xy, values, "timed_demand")

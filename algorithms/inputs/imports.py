@@ -15,11 +15,9 @@ from ..framework import parameters as p
 from ..framework.frame import WGS84
 from ..framework.lasting import crs_named
 from ..framework.run import Run
-from ..framework.writing.fields import TEXT, Column, columns, new_field
-from ..framework.writing.outputs import Outputs
 
 if TYPE_CHECKING:
-    from ...engine.prepare.sites import Sites
+    pass
 
 
 def declare_file(label: str, text: str, file_filter: str, optional: bool = False) -> Any:
@@ -62,12 +60,3 @@ def merging(run: Run) -> dict[str, Any]:
         "fast_from_kw": run.number("FAST_FROM_KW"),
         "assumptions": run.assumptions(),
     }
-
-
-def write_sites(outputs: Outputs, name: str, sites: Sites) -> None:
-    made = columns(**sites.columns)
-    for title, texts in sites.fields.items():
-        while title.lower() in ("fid", "geom", *(column.name.lower() for column in made)):
-            title += "_in"
-        made.append(Column(new_field(title, TEXT), [text or None for text in texts]))
-    outputs.layer(name, sites.degrees, made, "existing")

@@ -11,7 +11,6 @@ from ...engine.arrays import Floats
 from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
-from ..framework.writing.fields import Column, columns
 
 
 def travel_measure(run: Run) -> str:
@@ -23,28 +22,13 @@ def travel_measure(run: Run) -> str:
     return "straight line"
 
 
-def with_travel_measure(run: Run, made: list[Column]) -> list[Column]:
-    """An optimiser's stations, with how it measured travel. A step that is given a plan passes the plan's own on."""
-    if run.declares("STATIONS") or not made:
-        return made
-    others = [column for column in made if column.name.lower() != "measured" or not _is_ours(column.values)]
-    if any(column.name.lower() == "measured" for column in others):
-        run.progress.warn('An input has its own field "measured", so the plan cannot say how travel was measured.')
-        return made
-    return others + columns(measured=[travel_measure(run)] * len(made[0].values))
-
-
-def _is_measure(text: object) -> bool:
+def is_measure(text: object) -> bool:
     return text in ("straight line", "cost matrix") or str(text).endswith(" by road")
-
-
-def _is_ours(values: list[object]) -> bool:
-    return all(value is None or _is_measure(value) for value in values)
 
 
 def warn_if_measured_otherwise(run: Run, plan: Table) -> None:
     here = travel_measure(run)
-    others = sorted(filter(_is_measure, set(plan.texts(plan.find("measured"))) - {here}))
+    others = sorted(filter(is_measure, set(plan.texts(plan.find("measured"))) - {here}))
     if others:
         run.progress.warn(
             f"{plan.title} was planned with travel measured as {' and '.join(others)}, but here it is measured as "
@@ -75,14 +59,6 @@ def declare_weights() -> Any:
 
 def read_weights(run: Run, plan: Table) -> Floats | None:
     return plan.numbers(run.field(plan, "WEIGHT_FIELD"), needed=True) if run.given("WEIGHT_FIELD") else None
-
-
-def added_columns(stations: engine.Stations, added: Floats | None) -> list[Column]:
-    """The ports that a plan adds at existing stations, if it adds any."""
-    if added is None or not added[~stations.new].any():
-        return []
-    slow, fast = np.where(stations.new[:, None], np.nan, added).T
-    return columns(add_slow=slow, add_fast=fast)
 
 
 def read_added_ports(plan: Table) -> Floats | None:

@@ -30,6 +30,7 @@ TRAIT_FIELDS = (
     ("hh_size", "SIZE_FIELD", ("hh_size", "np", "hhsize")),
     ("cars", "CARS_FIELD", ("cars", "veh", "hhveh")),
 )
+PAPER_CHARGE = (("start_charge", 0.85), ("start_spread", 0.3))
 BATTERY_RULES = (
     "battery_kwh",
     "kwh_per_km",

@@ -1,13 +1,12 @@
-"""Reading a raster as a quantity, and writing the heat map."""
+"""Reading a raster as a quantity."""
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsRasterFileWriter, QgsRasterLayer
+from qgis.core import QgsRasterLayer
 
 from ... import engine
 from ...engine import InputError, Polygons
@@ -18,11 +17,9 @@ from ...engine.geometry import extent_of
 from ...engine.limits import MAX_RASTER_PIXELS, refuse_above
 from ..framework.frame import require_crs
 from ..framework.run import Run
-from ..framework.writing.outputs import Outputs
-from ..styles.apply import Look
 
 _MOST_BLOCKS = 500_000
-_NO_DATA = -9999.0
+NO_DATA = -9999.0
 _FILLS = (2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1)
 # NetCDF fills with 1e20 or 9.97e36, and others with the largest 32-bit float.
 _LEAST_FILL = 9.9e19
@@ -83,7 +80,7 @@ class _Band:
             valid &= (values < low - 1e-7 * abs(low)) | (values > high + 1e-7 * abs(high))
         values = np.where(valid, values, 0)
         if values.min() < 0 or values.max() >= _LEAST_FILL:
-            coded = no_data_codes(values, signed=self._is_rate) | (values == _NO_DATA) | (np.abs(values) >= _LEAST_FILL)
+            coded = no_data_codes(values, signed=self._is_rate) | (values == NO_DATA) | (np.abs(values) >= _LEAST_FILL)
             self._codes.update(np.unique(values[coded]).tolist())
             values, valid = np.where(coded, 0, values), valid & ~coded
         if not self._is_rate and values.min() < 0:
@@ -109,26 +106,3 @@ def _block_sums(run: Run, band: _Band, low: Ints, high: Ints, side: int) -> tupl
         counts.append(np.add.reduceat(valid.sum(axis=0), np.arange(0, width, side)))
     band.report(run)
     return np.array(totals), np.array(counts)
-
-
-def write_heat_map(run: Run, outputs: Outputs, name: str, heat: Floats, extent: Floats) -> None:
-    """`heat` has its rows from the south, and NaN for no data."""
-    if not outputs.wanted(name):
-        return
-    path = outputs.file(name, Look("heat", {}, run.label(name)))
-    rows, columns = heat.shape
-    step = float(extent[2] - extent[0]) / columns
-    image = gdal.GetDriverByName("MEM").Create("", columns, rows, 1, gdal.GDT_Float32)
-    image.SetGeoTransform([float(extent[0]), step, 0, float(extent[3]), 0, -step])
-    image.SetProjection(run.frame.crs.toWkt())
-    image.GetRasterBand(1).SetNoDataValue(_NO_DATA)
-    image.WriteRaster(0, 0, columns, rows, np.nan_to_num(heat[::-1], nan=_NO_DATA).astype(np.float32).tobytes())
-    if run.frame.crs != run.frame.output_crs:
-        image = gdal.Warp("", image, format="MEM", dstSRS=run.frame.output_crs.toWkt(), resampleAlg="bilinear")
-    driver = gdal.GetDriverByName(QgsRasterFileWriter.driverForExtension(Path(path).suffix) or "GTiff")
-    try:
-        written = driver.CreateCopy(path, image) is not None
-    except RuntimeError:
-        written = False
-    if not written:
-        raise InputError(f"The heat map could not be written to {path}. Choose a .tif file in a folder that exists.")

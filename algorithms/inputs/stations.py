@@ -10,26 +10,18 @@ import numpy as np
 
 from ...engine import InputError, Stations
 from ...engine.arrays import Bools, Floats, Ints
-from ...engine.ids import id_text
 from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
-from ..framework.writing.fields import Column, columns
-from ..framework.writing.outputs import Outputs
-from ..framework.writing.passthrough import with_user_columns
-from ..outputs.station_ids import distinct_ids, filled_column
 from .demand import read_ids
-from .measured import added_columns, with_travel_measure
 from .standing import leave_out_unusable, says_new, warn_of_missing_ports
 
 if TYPE_CHECKING:
-    from ...engine.siting.hourly.optimize import HourlyPlan
-    from ...engine.siting.plan import AnyPlan
-    from ...engine.sizing.stations import SizedStations
+    pass
 
 _ROLES = ("", "candidate", "required", "forbidden", "competitor")
 # The field, the attribute of Stations, the parameter that chooses another field, and what it holds.
-_OVERRIDES = (
+OVERRIDES = (
     ("site_cost", "station_cost", "STATION_COST_FIELD", "cost of the site"),
     ("slow_cost", "slow_port_cost", "SLOW_PORT_COST_FIELD", "cost of a slow port"),
     ("fast_cost", "fast_port_cost", "FAST_PORT_COST_FIELD", "cost of a fast port"),
@@ -48,7 +40,7 @@ class StationLayer:
 
 
 def declare_overrides(parent: str) -> Iterator[Any]:
-    for name, _, parameter, meaning in _OVERRIDES:
+    for name, _, parameter, meaning in OVERRIDES:
         text = f"Overrides the general {meaning} where it has a value. By default the field {name}, if there is one."
         yield p.field(
             parameter,
@@ -107,7 +99,7 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
     slow, fast = _ports(table, "slow_ports"), _ports(table, "fast_ports")
     overrides = {
         attribute: table.numbers(run.field(table, own + parameter, field))
-        for field, attribute, parameter, _ in _OVERRIDES
+        for field, attribute, parameter, _ in OVERRIDES
     }
     size_field: str | None = run.text("ATTRACTION_FIELD")
     size_field = size_field and (table.find(size_field) if own else table.require(size_field, "ATTRACTION_FIELD"))
@@ -152,76 +144,3 @@ def read_standing(run: Run, *names: str) -> tuple[list[StationLayer], Stations |
     for layer in layers:
         joined = layer.stations if joined is None else joined.join(layer.stations)
     return layers, joined
-
-
-def sized_columns(sized: SizedStations, **more: Any) -> list[Column]:
-    stations = sized.stations
-    own_prices = {field: getattr(stations, attribute) for field, attribute, _, _ in _OVERRIDES}
-    own_prices["cable_m"] = stations.cable_m
-    robust = {} if sized.protection is None else {"protection": sized.protection, "worst_wait": sized.worst_wait_min}
-    return columns(
-        status=np.where(stations.new, "new", "existing"),
-        **more,
-        slow_ports=stations.slow_ports,
-        fast_ports=stations.fast_ports,
-        kwh_day=sized.kwh_day,
-        cost=sized.station_costs,
-        wait_min=sized.wait_min,
-        util=sized.util,
-        peak_kw=sized.peak_kw,
-        flag=sized.flag,
-        drawn_kwh=sized.drawn_kwh,
-        unmet_kwh=sized.unmet_kwh,
-        cap_kwh=stations.cap_kwh,
-        need_slow=sized.needed_slow,
-        need_fast=sized.needed_fast,
-        **{field: values for field, values in own_prices.items() if not np.isnan(values).all()},
-        **({"bus": stations.bus} if any(bus is not None for bus in stations.bus) else {}),
-        **robust,
-    ) + added_columns(stations, sized.added_ports)
-
-
-def plan_columns(
-    plan: AnyPlan, standing: list[StationLayer], candidates: StationLayer | None, last: dict[str, Any] | None = None
-) -> list[Column]:
-    rank = np.where(plan.stations.new, plan.rank, np.nan)
-    return labelled(plan, standing, candidates, sized_columns(plan.sized, rank=rank) + columns(**last or {}))
-
-
-def labelled(
-    plan: AnyPlan | HourlyPlan, standing: list[StationLayer], candidates: StationLayer | None, ours: list[Column]
-) -> list[Column]:
-    """All the fields of a plan. Every station gets an id, and competitors are marked, so that later steps agree."""
-    from ...engine.assess.summaries import sites_phrase
-
-    stations, parts = plan.stations, [layer.everything for layer in standing]
-    new = (None if candidates is None else candidates.table, plan.candidate[stations.new])
-    sites = sites_phrase(plan, getattr(plan, "sites_weighed", 0))
-    proof = columns(
-        gap=np.where(stations.new, plan.gap, np.nan),
-        added_gap=np.where(stations.new, plan.added_gap, np.nan),
-        gap_over=[sites if is_new else None for is_new in stations.new],
-    )
-    made = with_user_columns([*parts, new], ours + proof)
-    given = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
-    ids = distinct_ids(given)
-    made = filled_column(made, "id", ids, 0)
-    made = filled_column(made, "id", [None if one == old else one for one, old in zip(ids, given)], 0, True)
-    if stations.competitor.any():
-        made = filled_column(
-            made, "role", ["competitor" if one else None for one in stations.competitor], len(made), True
-        )
-    return made
-
-
-def labels_of(names: list[Any], ids: list[Any]) -> list[str]:
-    """What to call each row in a report."""
-    return [id_text(name if name not in (None, "") else one) for name, one in zip(names, ids)]
-
-
-def ids_in(made: list[Column]) -> list[Any]:
-    return next(column.values for column in made if column.name.lower() == "id")
-
-
-def write_stations(outputs: Outputs, stations: Stations, made: list[Column]) -> None:
-    outputs.layer("OUTPUT", stations.xy, with_travel_measure(outputs.run, made), "stations")

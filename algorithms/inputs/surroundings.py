@@ -187,3 +187,7 @@ def read_observed(run: Run, name: str) -> Observed:
         run.number("FULL_CHARGE"),
         run.number("CLUSTER_DISTANCE"),
     )
+
+
+def declare_cell_size() -> Any:
+    return p.number("CELL_SIZE", "Cell size (m)", "The side of a grid cell. It does not change the total.", 250, 1)

@@ -15,8 +15,6 @@ from ..framework import parameters as p
 from ..framework.reading.joins import ids_of, respelled
 from ..framework.reading.table import Table
 from ..framework.run import Run
-from ..framework.translation import tr
-from ..framework.writing.fields import Column
 from .roads import read_network
 
 _MATRIX_FIELDS = (
@@ -24,18 +22,6 @@ _MATRIX_FIELDS = (
     ("DESTINATION_FIELD", "destination_id"),
     ("TRAVEL_COST_FIELD", "total_cost"),
 )
-_ALIASES = {
-    "distance": (
-        "Distance to the station (m)",
-        "Time to the station (minutes)",
-        "Cost to the station (as in the matrix)",
-    ),
-    "radius": (
-        "Radius needed to reach a candidate (m)",
-        "Time needed to reach a candidate (minutes)",
-        "Radius needed to reach a candidate (as in the matrix)",
-    ),
-}
 
 
 def declare_matrix(sites: str) -> Iterator[Any]:
@@ -67,15 +53,6 @@ def read_travel(run: Run, progress: Progress) -> dict[str, Any]:
     if run.choice("TRAVEL_MODE"):
         raise InputError("TRAVEL_MODE needs a road layer. Give ROADS, or leave the mode as it was for straight lines.")
     return {}
-
-
-def in_travel_unit(run: Run, made: list[Column]) -> list[Column]:
-    """The columns, with the unit of travel in the aliases of those that are measured in it."""
-    by_time = run.given("ROADS") and engine.Mode(run.choice("TRAVEL_MODE")).is_time
-    for column in made:
-        if column.name in _ALIASES:
-            column.field.setAlias(tr(_ALIASES[column.name][2 if run.given("COST_MATRIX") else int(by_time)]))
-    return made
 
 
 def _known_ids(run: Run, parameter: str, *layers: str) -> set[str]:

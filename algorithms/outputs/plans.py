@@ -1,0 +1,107 @@
+"""The layer of a plan's stations."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import engine
+from ...engine import Stations
+from ...engine.arrays import Floats
+from ...engine.ids import id_text
+from ..framework.writing.fields import Column, columns
+from ..framework.writing.outputs import Outputs
+from ..framework.writing.passthrough import with_user_columns
+from ..inputs.stations import (
+    OVERRIDES,
+    StationLayer,
+)
+from .measured import with_travel_measure
+from .station_ids import distinct_ids, filled_column
+
+if TYPE_CHECKING:
+    from ...engine.siting.hourly.optimize import HourlyPlan
+    from ...engine.siting.plan import AnyPlan
+    from ...engine.sizing.stations import SizedStations
+
+
+def sized_columns(sized: SizedStations, **more: Any) -> list[Column]:
+    stations = sized.stations
+    own_prices = {field: getattr(stations, attribute) for field, attribute, _, _ in OVERRIDES}
+    own_prices["cable_m"] = stations.cable_m
+    robust = {} if sized.protection is None else {"protection": sized.protection, "worst_wait": sized.worst_wait_min}
+    return columns(
+        status=np.where(stations.new, "new", "existing"),
+        **more,
+        slow_ports=stations.slow_ports,
+        fast_ports=stations.fast_ports,
+        kwh_day=sized.kwh_day,
+        cost=sized.station_costs,
+        wait_min=sized.wait_min,
+        util=sized.util,
+        peak_kw=sized.peak_kw,
+        flag=sized.flag,
+        drawn_kwh=sized.drawn_kwh,
+        unmet_kwh=sized.unmet_kwh,
+        cap_kwh=stations.cap_kwh,
+        need_slow=sized.needed_slow,
+        need_fast=sized.needed_fast,
+        **{field: values for field, values in own_prices.items() if not np.isnan(values).all()},
+        **({"bus": stations.bus} if any(bus is not None for bus in stations.bus) else {}),
+        **robust,
+    ) + added_columns(stations, sized.added_ports)
+
+
+def plan_columns(
+    plan: AnyPlan, standing: list[StationLayer], candidates: StationLayer | None, last: dict[str, Any] | None = None
+) -> list[Column]:
+    rank = np.where(plan.stations.new, plan.rank, np.nan)
+    return labelled(plan, standing, candidates, sized_columns(plan.sized, rank=rank) + columns(**last or {}))
+
+
+def labelled(
+    plan: AnyPlan | HourlyPlan, standing: list[StationLayer], candidates: StationLayer | None, ours: list[Column]
+) -> list[Column]:
+    """All the fields of a plan. Every station gets an id, and competitors are marked, so that later steps agree."""
+    from ...engine.assess.summaries import sites_phrase
+
+    stations, parts = plan.stations, [layer.everything for layer in standing]
+    new = (None if candidates is None else candidates.table, plan.candidate[stations.new])
+    sites = sites_phrase(plan, getattr(plan, "sites_weighed", 0))
+    proof = columns(
+        gap=np.where(stations.new, plan.gap, np.nan),
+        added_gap=np.where(stations.new, plan.added_gap, np.nan),
+        gap_over=[sites if is_new else None for is_new in stations.new],
+    )
+    made = with_user_columns([*parts, new], ours + proof)
+    given = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
+    ids = distinct_ids(given)
+    made = filled_column(made, "id", ids, 0)
+    made = filled_column(made, "id", [None if one == old else one for one, old in zip(ids, given)], 0, True)
+    if stations.competitor.any():
+        made = filled_column(
+            made, "role", ["competitor" if one else None for one in stations.competitor], len(made), True
+        )
+    return made
+
+
+def labels_of(names: list[Any], ids: list[Any]) -> list[str]:
+    """What to call each row in a report."""
+    return [id_text(name if name not in (None, "") else one) for name, one in zip(names, ids)]
+
+
+def ids_in(made: list[Column]) -> list[Any]:
+    return next(column.values for column in made if column.name.lower() == "id")
+
+
+def write_stations(outputs: Outputs, stations: Stations, made: list[Column]) -> None:
+    outputs.layer("OUTPUT", stations.xy, with_travel_measure(outputs.run, made), "stations")
+
+
+def added_columns(stations: engine.Stations, added: Floats | None) -> list[Column]:
+    """The ports that a plan adds at existing stations, if it adds any."""
+    if added is None or not added[~stations.new].any():
+        return []
+    slow, fast = np.where(stations.new[:, None], np.nan, added).T
+    return columns(add_slow=slow, add_fast=fast)
