@@ -14,7 +14,7 @@ from sample_runs import sample_inputs
 def cluster(tmp_path_factory):
     """Its worker is a process of its own, so every job and result is really serialised."""
     distributed, folder = pytest.importorskip("distributed"), tmp_path_factory.mktemp("worker")
-    (folder / "chargeplanner").symlink_to(Path(__file__).parents[2])
+    (folder / "chargeplanner").symlink_to(Path(__file__).parents[3])
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
         with distributed.LocalCluster(
