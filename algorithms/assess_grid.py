@@ -87,7 +87,7 @@ class AssessGrid(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         from ..engine.assess.grid_impact import assess_grid, gathered, scenario_table
-        from ..engine.assess.grid_page import grid_page, grid_sentence
+        from ..engine.report.grid_page import grid_page, grid_sentence
         from ..engine.space.zones import zone_of
 
         if not (run.given("STATIONS") or run.given("BUSES")):

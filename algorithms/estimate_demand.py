@@ -8,7 +8,8 @@ from typing import Any
 from qgis.core import QgsProcessingParameterRasterDestination
 
 from .. import engine
-from ..engine.assess.summaries import demand_page, demand_sentence, fit_lines
+from ..engine.report.demand_page import demand_page
+from ..engine.report.sentences import demand_sentence, fit_lines
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run

@@ -97,7 +97,7 @@ class EvaluatePlan(Algorithm):
         yield p.report("The plan in plain words, with a map, its assumptions and its warnings.")
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.assess.plan_page import Context, evaluation_sentence, plan_page
+        from ..engine.report.plan_page import Context, evaluation_sentence, plan_page
 
         if not (run.given("DEMAND") or run.given("TRIPS")):
             raise engine.InputError("A plan is judged against demand. Give DEMAND, or TRIPS for whole days.")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from ..engine.assess.summaries import nearness, ports_phrase, sites_phrase
+from ..engine.report.sentences import nearness, ports_phrase, sites_phrase
 from ..engine.sizing.power import power_kw
 from .framework import parameters as p
 from .framework.base import Algorithm
@@ -66,7 +66,7 @@ class OptimizeHourlyCoverage(Algorithm):
         yield p.sink("OUTPUT", "Stations", "Existing and new stations, told apart by status.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.assess.plan_page import growth_sentence
+        from ..engine.report.plan_page import growth_sentence
 
         demand, given = read_demand(run), run.assumptions()
         candidates = read_candidates(run)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from ..engine.assess.summaries import plan_sentence, priority_sentence
+from ..engine.report.sentences import plan_sentence, priority_sentence
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import engine
-from ..engine.assess.summaries import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
+from ..engine.report.sentences import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -111,7 +111,7 @@ class PlanNetwork(Algorithm):
             ).served_kwh
 
         def page() -> str:
-            from ..engine.assess.plan_page import Context, plan_page
+            from ..engine.report.plan_page import Context, plan_page
 
             judging = run.stage("Writing the report", 0.9, 1)
             found = engine.evaluate_plan(

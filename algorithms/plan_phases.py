@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import engine
-from ..engine.assess.summaries import ports_phrase, years_sentence
+from ..engine.report.sentences import ports_phrase, years_sentence
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run

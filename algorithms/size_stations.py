@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import engine
-from ..engine.assess.summaries import ports_phrase
+from ..engine.report.sentences import ports_phrase
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run

@@ -55,7 +55,7 @@ class SweepBudgets(Algorithm):
         yield p.report("Charts of served demand against the budget.")
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.assess.sweep_page import sweep_page, sweep_sentence
+        from ..engine.report.sweep_page import sweep_page, sweep_sentence
 
         case, table = read_case(run), run.table_with_rows("DISTRICTS")
         options, districts = dict(case.options), None if table is None else table.polygons()

@@ -59,7 +59,7 @@ class ValidateDemand(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         from ..engine.assess.validation import validate_demand
-        from ..engine.assess.validation_page import validation_page, validation_sentence
+        from ..engine.report.validation_page import validation_page, validation_sentence
 
         stations, zones = run.table("STATIONS"), run.table("ZONES") if run.given("ZONES") else None
         xy = stations.points()

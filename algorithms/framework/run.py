@@ -17,9 +17,9 @@ from qgis.core import (
 )
 
 from ...engine import Assumptions, InputError, Polygons, Progress
-from ...engine.assess.page import Footing
 from ...engine.assumptions import DECLARED
 from ...engine.formats.numbers import parse_numbers
+from ...engine.report.page import Footing
 from .frame import Frame
 from .opened import Opened
 from .reading.sources import open_table

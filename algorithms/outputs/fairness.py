@@ -16,7 +16,7 @@ from ..inputs.zones import zone_names
 
 if TYPE_CHECKING:
     from ...engine.assess.evaluate import Evaluation
-    from ...engine.assess.plan_page import Breakdown
+    from ...engine.report.plan_page import Breakdown
 
 
 _SQUARE_M = 2000
@@ -25,7 +25,7 @@ _SQUARE_M = 2000
 def write_fairness(run: Run, outputs: Outputs, found: Evaluation) -> tuple[Polygons | None, list[Breakdown]]:
     """Also give the user's zones, and the tables for the report."""
     from ...engine.assess.fairness import by_group, by_zone, with_shares
-    from ...engine.assess.plan_page import Breakdown
+    from ...engine.report.plan_page import Breakdown
     from ...engine.space.zones import squares_around
 
     table = run.table_with_rows("ZONES")

@@ -64,7 +64,7 @@ def labelled(
     plan: AnyPlan | HourlyPlan, standing: list[StationLayer], candidates: StationLayer | None, ours: list[Column]
 ) -> list[Column]:
     """All the fields of a plan. Every station gets an id, and competitors are marked, so that later steps agree."""
-    from ...engine.assess.summaries import sites_phrase
+    from ...engine.report.sentences import sites_phrase
 
     stations, parts = plan.stations, [layer.everything for layer in standing]
     new = (None if candidates is None else candidates.table, plan.candidate[stations.new])

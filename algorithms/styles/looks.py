@@ -32,7 +32,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...engine.assess.charts import HEAT
+from ...engine.report.charts import HEAT
 from ..framework.translation import tr
 
 _BLUES = ("#f1f5f9", "#d3dfeb", "#a9c1d9", "#7a9cc0")

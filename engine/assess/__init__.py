@@ -1,1 +1,1 @@
-"""Judging a plan or a demand map, and saying so."""
+"""Comparison, fairness, money, grid impact and validation."""

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from chargeplanner.engine import Demand, Progress, Stations
-from chargeplanner.engine.assess import charts
-from chargeplanner.engine.assess.plan_map import plan_map
+from chargeplanner.engine.report import charts
+from chargeplanner.engine.report.plan_map import plan_map
 
 
 def texts(svg):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..assess.validation import Validation
 from . import charts
 from .page import Page
-from .validation import Validation
 
 
 def validation_sentence(found: Validation) -> str:

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..assess.evaluate import GROUPS, Evaluation
+from ..assess.fairness import with_shares
+from ..assess.replay import ALL_BUSY, OUT_OF_REACH
+from ..assess.standing import Standing
 from ..assumptions import Assumptions
 from ..data import Stations
 from ..geometry import Lines, Polygons
 from ..progress import Progress
 from ..sizing.costs import Prices
 from . import charts
-from .evaluate import GROUPS, Evaluation
-from .fairness import with_shares
 from .page import Footing, Page, Percent, Tenths
 from .plan_map import plan_map
-from .replay import ALL_BUSY, OUT_OF_REACH
-from .standing import Standing
-from .summaries import nearness, ports_phrase
+from .sentences import nearness, ports_phrase
 
 _MOST_ZONES = 40
 _GROUP_NAMES = (

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..data import Stations
-from .page import Footing, Page
 
 if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
@@ -113,9 +112,3 @@ def fit_lines(estimate: DemandEstimate) -> list[str]:
 def demand_lines(estimate: DemandEstimate) -> list[str]:
     untested = "No use was observed. The pattern is that of Wang et al. (2025), and is untested for this area."
     return fit_lines(estimate) or [untested]
-
-
-def demand_page(estimate: DemandEstimate, footing: Footing) -> str:
-    page = Page("Charging demand", demand_sentence(estimate))
-    page.items("The fit", demand_lines(estimate))
-    return page.close(footing)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..assess.sweep import Sweep
 from . import charts
 from .page import Footing, Page, Percent
-from .sweep import Sweep
 
 _MOST_DISTRICTS = 12
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
+from ..assess.grid_impact import GridImpact
 from ..power.grid import Grid
 from . import charts
-from .grid_impact import GridImpact
 from .page import Page
 
 _HEADERS = (

@@ -1,0 +1,1 @@
+"""Whole pipelines, and the choice of a model for them."""
