@@ -62,7 +62,7 @@ class CreateSampleCity(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         # Imported here, as it needs scipy and the plugin must load without.
-        from ..engine.demand.sample_city import EPSG, sample_city, sample_demand_of
+        from ..engine.prepare.sample_city import EPSG, sample_city, sample_demand_of
 
         run.frame.adopt(crs_named(f"EPSG:{EPSG}"))
         city = sample_city(run.whole("SEED"), run.progress)

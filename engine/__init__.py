@@ -17,7 +17,6 @@ from .progress import Progress
 if TYPE_CHECKING:
     from .areas.service_areas import build_service_areas
     from .assess.evaluate import Measure, evaluate_plan
-    from .assess.sweep import sweep_budgets
     from .demand.estimate import estimate_demand
     from .demand.inputs import Observed, Quantity, Surroundings
     from .demand.people.drivers import Drivers
@@ -27,13 +26,14 @@ if TYPE_CHECKING:
     from .demand.traffic.chain_demand import estimate_chain_demand
     from .demand.traffic.flow_demand import estimate_traffic_demand
     from .demand.traffic.inputs import OdTable, Zones
+    from .planning.phases import plan_phases
+    from .planning.sweep import sweep_budgets
     from .power.grid import Grid
     from .roads.network import Mode, RoadNetwork
     from .roads.noding import Crossings
     from .siting.hourly.optimize import optimize_hourly_coverage
     from .siting.objectives import Objective
     from .siting.optimize import Solver, optimize_sites
-    from .siting.phases import plan_phases
     from .siting.priority import Priority
     from .siting.social.optimize import SocialSolver, optimize_social_cost
     from .sizing.rule import Sizing
@@ -44,7 +44,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "build_service_areas": "areas.service_areas",
     "evaluate_plan": "assess.evaluate",
-    "sweep_budgets": "assess.sweep",
+    "sweep_budgets": "planning.sweep",
     "estimate_demand": "demand.estimate",
     "Observed": "demand.inputs",
     "Quantity": "demand.inputs",
@@ -65,7 +65,7 @@ _LAZY = {
     "Objective": "siting.objectives",
     "Solver": "siting.optimize",
     "optimize_sites": "siting.optimize",
-    "plan_phases": "siting.phases",
+    "plan_phases": "planning.phases",
     "Priority": "siting.priority",
     "SocialSolver": "siting.social.optimize",
     "optimize_social_cost": "siting.social.optimize",

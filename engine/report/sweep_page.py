@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..assess.sweep import Sweep
+from ..planning.sweep import Sweep
 from . import charts
 from .page import Footing, Page, Percent
 

@@ -13,15 +13,15 @@ from ..assumptions import DEFAULTS
 from ..data import NO_STATIONS, Demand, Stations
 from ..errors import InfeasibleError, InputError
 from ..progress import Progress
+from ..siting.objectives import SERVING, WITH_DECAY, Objective
+from ..siting.optimize import optimize_sites
+from ..siting.plan import AnyPlan, Plan
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel
 from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ..sizing.stations import SizedStations, choose_ports, warn_of_shortfalls, with_ports
 from ..space.reach import STRAIGHT_LINE
 from ..space.service import drawn_shares
-from .objectives import SERVING, WITH_DECAY, Objective
-from .optimize import optimize_sites
-from .plan import AnyPlan, Plan
 
 _MOST_YEARS = 50
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..arrays import Floats, norm
 from ..data import Demand
+from ..demand.estimate import estimate_demand
+from ..demand.inputs import Quantity, Surroundings
 from ..geometry import Lines, Polygons, line_wkb
 from ..progress import Progress
 from ..space import shapes
 from ..space.cells import circle, nearest_cells
-from .estimate import estimate_demand
-from .inputs import Quantity, Surroundings
 
 EPSG = 32631
 _CENTRE = np.array([500_000.0, 200_000.0])
