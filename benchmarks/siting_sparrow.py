@@ -10,7 +10,7 @@ from in_qgis import engine_call, salt_lake_plan
 from siting_baselines import greedy_with_budget
 
 from chargeplanner.engine import Objective, Solver, optimize_sites
-from chargeplanner.engine.siting.plan import Plan
+from chargeplanner.engine.siting.common.plan import Plan
 
 
 def main() -> None:

@@ -32,9 +32,9 @@ if TYPE_CHECKING:
     from .roads.network import Mode, RoadNetwork
     from .roads.noding import Crossings
     from .siting.hourly.optimize import optimize_hourly_coverage
-    from .siting.objectives import Objective
-    from .siting.optimize import Solver, optimize_sites
-    from .siting.priority import Priority
+    from .siting.served.formulation import Objective
+    from .siting.served.optimize import Solver, optimize_sites
+    from .siting.served.priority import Priority
     from .siting.social.optimize import SocialSolver, optimize_social_cost
     from .sizing.rule import Sizing
     from .sizing.size import size_stations
@@ -62,11 +62,11 @@ _LAZY = {
     "RoadNetwork": "roads.network",
     "Crossings": "roads.noding",
     "optimize_hourly_coverage": "siting.hourly.optimize",
-    "Objective": "siting.objectives",
-    "Solver": "siting.optimize",
-    "optimize_sites": "siting.optimize",
+    "Objective": "siting.served.formulation",
+    "Solver": "siting.served.optimize",
+    "optimize_sites": "siting.served.optimize",
     "plan_phases": "planning.phases",
-    "Priority": "siting.priority",
+    "Priority": "siting.served.priority",
     "SocialSolver": "siting.social.optimize",
     "optimize_social_cost": "siting.social.optimize",
     "Measure": "assess.evaluate",

@@ -21,8 +21,8 @@ from .measured import with_travel_measure
 from .station_ids import distinct_ids, filled_column
 
 if TYPE_CHECKING:
+    from ...engine.siting.common.plan import AnyPlan
     from ...engine.siting.hourly.optimize import HourlyPlan
-    from ...engine.siting.plan import AnyPlan
     from ...engine.sizing.stations import SizedStations
 
 

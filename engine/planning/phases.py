@@ -13,9 +13,9 @@ from ..assumptions import DEFAULTS
 from ..data import NO_STATIONS, Demand, Stations
 from ..errors import InfeasibleError, InputError
 from ..progress import Progress
-from ..siting.objectives import SERVING, WITH_DECAY, Objective
-from ..siting.optimize import optimize_sites
-from ..siting.plan import AnyPlan, Plan
+from ..siting.common.plan import AnyPlan, Plan
+from ..siting.served.formulation import SERVING, WITH_DECAY, Objective
+from ..siting.served.optimize import optimize_sites
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel
 from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits

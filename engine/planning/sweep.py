@@ -17,8 +17,8 @@ from ..errors import InfeasibleError, InputError
 from ..geometry import Polygons
 from ..jobs import run_jobs
 from ..progress import Progress
-from ..siting.objectives import Objective
-from ..siting.optimize import optimize_sites
+from ..siting.served.formulation import Objective
+from ..siting.served.optimize import optimize_sites
 from ..sizing.power import power_kw
 from ..space.reach import STRAIGHT_LINE
 from ..space.service import drawn_shares

@@ -10,8 +10,8 @@ from ..data import Stations
 
 if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
+    from ..siting.common.plan import AnyPlan, Plan, PriorityCost
     from ..siting.hourly.optimize import HourlyPlan
-    from ..siting.plan import AnyPlan, Plan, PriorityCost
     from ..siting.social.plan import SocialPlan
 
 

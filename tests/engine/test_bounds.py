@@ -9,8 +9,8 @@ from oracles import served
 from oracles.served_cases import FEATURES, Case
 
 from chargeplanner.engine import ChargePlannerError, Objective, Stations, optimize_sites
-from chargeplanner.engine.siting import moves, search
-from chargeplanner.engine.siting import served as engine_served
+from chargeplanner.engine.siting.served import search as engine_served
+from chargeplanner.engine.siting.solver import moves, search
 
 
 @pytest.mark.parametrize("seed", range(1, 31))

@@ -20,9 +20,10 @@ from chargeplanner.engine import (
     optimize_sites,
     size_stations,
 )
-from chargeplanner.engine.siting import clock, optimize, settle
-from chargeplanner.engine.siting.clock import Clock
-from chargeplanner.engine.siting.sparrow import sparrow_search
+from chargeplanner.engine.siting.served import optimize, repair
+from chargeplanner.engine.siting.solver import clock
+from chargeplanner.engine.siting.solver.clock import Clock
+from chargeplanner.engine.siting.solver.sparrow import sparrow_search
 
 CANDIDATES = Stations(town(7, 60).xy)
 
@@ -109,7 +110,7 @@ def test_the_final_check_stops_a_plan_that_breaks_its_limits(monkeypatch):
     monkeypatch.setattr(optimize, "filled_to_count", lambda *given: np.arange(9))
     with pytest.raises(Exception, match=r"too many new stations; it is over the budget.*too close"):
         solve(town(1), CANDIDATES, count=3, budget=3e5, min_spacing_m=1500, objective=3)
-    assert optimize.filled_to_count is not settle.filled_to_count
+    assert optimize.filled_to_count is not repair.filled_to_count
 
 
 def test_demand_beyond_every_candidate_is_reported_with_the_radius_it_needs():

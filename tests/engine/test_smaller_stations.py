@@ -67,7 +67,7 @@ def test_stations_of_thousands_of_ports_are_sized_from_fewer_mixes(monkeypatch):
     given = town(1, 40, 3000).scaled(300), Stations(town(2, 3, 3000).xy)
     options = {"budget": 2e6, "assumptions": Assumptions(max_ports=0), "progress": Log()}
     exact = optimize_sites(*given, **options)
-    monkeypatch.setattr("chargeplanner.engine.siting.options.MOST_MIXES", 1000)
+    monkeypatch.setattr("chargeplanner.engine.siting.served.options.MOST_MIXES", 1000)
     thinned = optimize_sites(*given, **options)
     assert exact.gap == 0 and 0.97 * exact.served_kwh < thinned.served_kwh <= exact.served_kwh <= thinned.bound
 

@@ -105,7 +105,7 @@ def test_trips_by_road_that_are_kept_give_the_plan_that_fresh_ones_do(monkeypatc
     given = Demand(town(1, 15, 1000).xy, 90), Stations(town(2, 6, 1000).xy), Stations([[0, 0]], slow_ports=2)
     options = {"travel": RoadNetwork(street_grid()), "weighted_areas": True}
     kept = solve(*given, **options)
-    monkeypatch.setattr("chargeplanner.engine.siting.social.town._MOST_POINTS_KEPT", 0)
+    monkeypatch.setattr("chargeplanner.engine.siting.social.instance._MOST_POINTS_KEPT", 0)
     assert kept.gap == 0 and kept.totals == approx(solve(*given, **options).totals)
 
 

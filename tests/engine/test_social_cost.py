@@ -20,7 +20,7 @@ from chargeplanner.engine import (
     optimize_social_cost,
     size_stations,
 )
-from chargeplanner.engine.siting.social.swarms import asapso, irdpso
+from chargeplanner.engine.siting.solver.swarms import asapso, irdpso
 from chargeplanner.engine.sizing.queues import mean_wait_h
 
 spec = importlib.util.spec_from_file_location(

@@ -18,7 +18,9 @@ from oracles.served_cases import (
 )
 
 from chargeplanner.engine import InfeasibleError
-from chargeplanner.engine.siting import enumeration, search, served
+from chargeplanner.engine.siting.served import enumeration
+from chargeplanner.engine.siting.served import search as served
+from chargeplanner.engine.siting.solver import search
 
 
 class Truth:

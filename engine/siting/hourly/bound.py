@@ -8,10 +8,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints, sums_by
 from ...progress import Progress
-from ..clock import Clock
-from ..problem import BUDGET_ROUNDING
-from .layout import Market
+from ..solver.clock import Clock
+from ..solver.problem import BUDGET_ROUNDING
 from .needs import Filling
+from .solution import Market
 
 _FEWEST_STEPS, _MOST_STEPS = 80, 240
 _PAIR_STEPS = 6e7

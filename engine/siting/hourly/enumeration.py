@@ -11,11 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..clock import Clock
-from ..problem import BUDGET_ROUNDING
+from ..solver.clock import Clock
+from ..solver.problem import BUDGET_ROUNDING
 from .bound import mix_values
-from .layout import Layout, Market
 from .needs import Filling
+from .solution import Layout, Market
 
 _FEW_SITES = 24
 _MOST_CUTS, _CUTS_AT_ONCE = 400, 16

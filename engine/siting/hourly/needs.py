@@ -11,7 +11,7 @@ from ...data import Demand
 from ...limits import MAX_PAIRS, refuse_above
 from ...sizing.loads import LoadModel, are_whole
 from ...space.reach import Reach
-from ..places import Places
+from ..common.places import Places
 
 SLOTS = 48
 

@@ -18,14 +18,14 @@ from ...sizing.power import derating
 from ...sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ...space.reach import STRAIGHT_LINE, Reach, build_reach
 from ...travel import Travel
-from ..brief import Brief
-from ..clock import Clock
-from ..objectives import Objective
-from ..places import sites_and_places
-from ..plan import added_gap_between, by_yield, gap_between
-from ..problem import BUDGET_ROUNDING
-from .layout import Layout, Market
+from ..common.places import sites_and_places
+from ..common.plan import added_gap_between, by_yield, gap_between
+from ..common.request import Brief
+from ..served.formulation import Objective
+from ..solver.clock import Clock
+from ..solver.problem import BUDGET_ROUNDING
 from .needs import Needs, Visits, visits_of
+from .solution import Layout, Market
 from .solve import solve
 
 PAPER = replace(DEFAULTS, min_ports=1, max_ports=8)

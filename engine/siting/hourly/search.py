@@ -10,11 +10,11 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Ints
 from ...progress import Progress
-from ..clock import Clock
-from ..problem import BUDGET_ROUNDING
+from ..solver.clock import Clock
+from ..solver.problem import BUDGET_ROUNDING
 from .bound import Guide, mix_values
-from .layout import Change, Layout, Market
 from .needs import Filling
+from .solution import Change, Layout, Market
 
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1), (1, -1), (-1, 1))
 _MOVES_PER_SITE = 3

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...progress import Progress
-from ..clock import Clock
+from ..solver.clock import Clock
 from .bound import find_guide
 from .enumeration import is_small, make_best
-from .layout import Layout, Market
 from .search import Search
+from .solution import Layout, Market
 
 _QUICK_WORK, _MOST_WORK = 1.5e5, 1e7
 

@@ -14,7 +14,7 @@ from ...data import Stations
 from ...progress import Progress
 from ...space.grouping import places_of
 from ...space.reach import StraightLine, nearest_sites
-from .town import TIE, Town, limit_of
+from .instance import TIE, Town, limit_of
 
 # A weighted area reaches only the points that have its station among this many nearest.
 CHOICES = 8

@@ -15,9 +15,9 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Ints, members, run_heads, starts_of, sums_by
 from ...data import Stations
 from ...travel import Pairs
-from ..clock import Clock
+from ..solver.clock import Clock
+from .instance import Town
 from .station_costs import CurveCosts, QueueCosts
-from .town import Town
 
 _MOVES_PER_STATION, _FEWEST_MOVES, _MOST_PAIRS_PER_ROUND = 2, 48, 60_000
 _ADD_SHARE, _DROP_SHARE = 0.15, 0.05

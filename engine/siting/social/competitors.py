@@ -15,8 +15,8 @@ from ...sizing.mix import pooled
 from ...sizing.queues import mean_wait_h
 from ...space.reach import nearest_sites
 from .allocation import shared_at_places
-from .judge import port_power
-from .town import Town, limit_of
+from .evaluate import port_power
+from .instance import Town, limit_of
 
 _HALVINGS = 30
 

@@ -18,7 +18,7 @@ from ...sizing.loads import Loads, lingering
 from ...sizing.mix import pooled
 from ...sizing.queues import mean_wait_h, queue_length
 from ...sizing.rule import PortLimits
-from .town import Town
+from .instance import Town
 
 # Prices, as multiples of the cost of the ports that a unit of load needs at the least.
 _LEVELS = np.concatenate([[0], np.geomspace(0.01, 0.5, 24)[:-1], np.geomspace(0.5, 30, 128), [60, 200, 1e3, 1e5]])

@@ -12,8 +12,8 @@ from ...progress import Progress
 from ...sizing.costs import Prices, rated_kw, weighted_total, yearly_loss_per_kwh
 from ...sizing.least_cost import least_cost_ports
 from ...sizing.rule import PortLimits
-from .judge import costed, port_choices
-from .town import Town
+from .evaluate import costed, port_choices
+from .instance import Town
 
 _POINTS, _POOLED_POINTS = 1200, 120
 # Beyond the load of this many slow ports, the cost of a pooled station grows in proportion.

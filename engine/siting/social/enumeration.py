@@ -13,11 +13,11 @@ from ...arrays import Floats, Ints, run_heads, starts_of
 from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import weighted_total
-from ..clock import Clock
+from ..solver.clock import Clock
 from .allocation import CHOICES, allocate, places, reference_capacity, sharing
-from .found import Found
-from .judge import costed, judge, overrun, port_choices
-from .town import Town, summed
+from .evaluate import costed, judge, overrun, port_choices
+from .incumbents import Found
+from .instance import Town, summed
 
 # The most choices of sites, and the most choices times points times stations.
 _MOST_CHOICES, _MOST_POOLED_CHOICES, _MOST_WORK = 4096, 512, 40_000_000

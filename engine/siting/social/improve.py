@@ -9,15 +9,15 @@ from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices
 from ...space.reach import StraightLine
-from ..clock import Clock
+from ..solver.clock import Clock
 from .allocation import nearest_own, shared_at_places
 from .annealing import Annealing, Schedule
 from .curve import CostCurve
-from .found import Found
-from .judge import Outcome, judge, overfull
+from .evaluate import Outcome, judge, overfull
+from .incumbents import Found
+from .instance import TIE, Town, summed
 from .neighbourhood import Neighbourhood
 from .station_costs import CurveCosts, QueueCosts, Queues
-from .town import TIE, Town, summed
 
 STAGES = range(9)
 _DEPTH, _REPAIRS = 4, 3

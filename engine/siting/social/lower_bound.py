@@ -17,11 +17,11 @@ from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices, yearly_loss_per_kwh
 from ...travel import Pairs
-from ..clock import Clock
+from ..solver.clock import Clock
 from .allocation import nearest_own
-from .judge import Outcome
+from .evaluate import Outcome
+from .instance import TIE, Town
 from .relaxation import Levels, Profits, SiteProblems
-from .town import TIE, Town
 
 _STEPS, _STEPS_BETWEEN_FULL_PASSES, _MOMENTUM = 160, 10, 0.5
 _LATE_EFFORT = 0.4

@@ -11,11 +11,11 @@ from ...arrays import Floats, Ints, members, run_heads, spans, starts_of
 from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices
-from ..layout import Layout
-from ..problem import Problem
+from ..solver.problem import Problem
+from ..solver.solution import Layout
 from .curve import FINE, CostCurve, SocialTariff
-from .judge import Outcome, judge
-from .town import Town
+from .evaluate import Outcome, judge
+from .instance import Town
 
 # A search looks no further from a demand point than its third station.
 _DEPTH = 3

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, norm, ratio, sums_by
 from ...data import Stations
-from .town import Town
+from .instance import Town
 
 _FEWEST_ELSEWHERE, _MOST_FOR_RELIEF = 30, 150
 _MEDIAN_STEPS = 12

@@ -13,12 +13,12 @@ from ...arrays import Floats, Ints, ratio, sums_by
 from ...geometry import extent_of
 from ...progress import Progress
 from ...space.merging import centres_of, merge_points
-from ..clock import Clock
-from ..layout import Layout
+from ..solver.clock import Clock
+from ..solver.solution import Layout
 from .allocation import CHOICES, allocate, nearest_own, reference_capacity
 from .curve import FINE, SocialTariff
+from .instance import limit_of
 from .model import Model
-from .town import limit_of
 
 _LLOYD_ROUNDS = 30
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ..plan import AnyPlan, added_gap_between, gap_between
-from .judge import Outcome
+from ..common.plan import AnyPlan, added_gap_between, gap_between
+from .evaluate import Outcome
 
 
 @dataclass(frozen=True, eq=False)

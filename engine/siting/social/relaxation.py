@@ -18,7 +18,7 @@ from ...arrays import Floats, Ints, run_heads, sums_by
 from ...data import Stations
 from ...sizing.costs import Prices, rated_kw
 from .conjugates import capacity_of
-from .town import Town
+from .instance import Town
 
 # The entries of an array that is worked on at once.
 _BLOCK = 250_000

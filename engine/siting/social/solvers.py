@@ -10,16 +10,16 @@ import numpy as np
 from ...data import Stations
 from ...progress import Progress
 from ...space.reach import StraightLine
-from ..clock import Clock
-from .found import Found
+from ..solver.clock import Clock
+from ..solver.swarms import asapso, irdpso
+from .counts import Sweep
+from .evaluate import Outcome, judge, overfull
 from .improve import STAGES, Improver
-from .judge import Outcome, judge, overfull
+from .incumbents import Found
+from .instance import Town, limit_of
 from .lower_bound import LowerBound, lower_bound
 from .model import Model
 from .particles import Particles
-from .swarms import asapso, irdpso
-from .sweep import Sweep
-from .town import Town, limit_of
 
 PATIENCE = 4
 _NEAR = 6

@@ -11,7 +11,7 @@ from ...data import Stations
 from ...sizing.costs import DAYS, Prices, rated_kw
 from ...sizing.queues import queue_lengths_from
 from .curve import CostCurve, SocialTariff
-from .town import Town
+from .instance import Town
 
 _BINS = 3000
 # Waiting comes mostly from the busiest hours, so a day's loads count by this power.

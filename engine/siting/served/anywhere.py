@@ -1,0 +1,91 @@
+"""Candidates for a plan whose sites may lie anywhere: a lattice, refined around the places that look best."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints
+from ...data import Stations
+from ...errors import InfeasibleError
+from ...limits import MAX_CELLS, refuse_above
+from ...progress import Progress
+from ...space.grouping import SAME_PLACE_M
+from ..solver.clock import Clock
+from ..solver.local_search import descend
+from ..solver.search import money_price, quick_layout
+from ..solver.solution import Layout
+from .instance import Case, Setting
+
+_STEPS_PER_RADIUS = 2.5
+_REFINEMENTS = 3
+_HEAVIEST_POINTS = 1000
+_AROUND = np.mgrid[-2:3, -2:3].reshape(2, -1).T
+
+
+def points_around(xy: Floats, step: float) -> Floats:
+    return (xy[:, None] + _AROUND * step).reshape(-1, 2)
+
+
+def lattice(setting: Setting) -> tuple[Floats, float]:
+    """Lattice points near the demand, with the heaviest demand points themselves; and the lattice's step."""
+    brief, points, extent = setting.brief, setting.market.points, setting.brief.extent
+    span, size = brief.travel.span_m(brief.assumptions), extent[2:] - extent[:2]
+    wanted = max(np.clip(2e6 / len(points), 100, 1500), 4 * brief.count if np.isfinite(brief.count) else 0)
+    step = max(min(span / _STEPS_PER_RADIUS, max(np.sqrt(size.prod() / wanted), size.max() / wanted)), 1.0)
+    last = np.ceil(size / step)
+    cells = np.unique(np.clip(np.round((points.xy - extent[:2]) / step), 0, last) @ [1, 1j])
+    margin = int(min(np.ceil(span / step), last.max()))
+    for axis, direction in enumerate((1, 1j)):
+        offsets = np.arange(-margin, margin + 1) * direction
+        refuse_above(len(cells), MAX_CELLS, "possible sites", "Give CANDIDATES, or plan a smaller area.")
+        cells = np.unique(cells[:, None] + offsets)
+        along = (cells.real, cells.imag)[axis]
+        cells = cells[(along >= 0) & (along <= last[axis])]
+    xy = np.column_stack([cells.real, cells.imag]) * step + extent[:2]
+    if brief.demand.polygons is None:
+        xy = np.vstack([xy, points.xy[np.argsort(-points.kwh_day, kind="stable")[:_HEAVIEST_POINTS]]])
+    if brief.area is not None:
+        xy = np.vstack([xy, brief.area.centroids])
+    xy = _free(setting, xy)
+    if not len(xy):
+        raise InfeasibleError(
+            "No place near the demand lies in the area and far enough from the existing stations. "
+            "Widen AREA, or lower MIN_SPACING."
+        )
+    return xy, step
+
+
+def _free(setting: Setting, xy: Floats) -> Floats:
+    """The points at which a station may stand, and none does."""
+    brief = setting.brief
+    xy, taken = brief.allowed(xy), np.vstack([brief.existing.xy, brief.built.xy])
+    return xy[cKDTree(taken).query(xy)[0] > 10 * SAME_PLACE_M] if len(taken) and len(xy) else xy
+
+
+def refined(setting: Setting, xy: Floats, step: float, clock: Clock, progress: Progress) -> tuple[Floats, Ints]:
+    """Add finer points around a quick plan on the lattice. Also give the sites of that plan, moved to its best."""
+    problem, built = Case(setting, Stations(xy), progress.part(0, 0.7)).posed.problem, len(setting.brief.built)
+    price = money_price(problem, clock)
+    chosen, found = xy[quick_layout(problem.at_price(price), clock).sites[built:] - built], [xy]
+    for level in range(1, _REFINEMENTS + 1):
+        if not len(chosen) or clock.is_past(0.3):
+            break
+        near = _free(setting, points_around(chosen, step / 3**level))
+        problem = Case(setting, Stations(near), progress.quiet()).posed.problem.at_price(price)
+        layout = Layout(problem, sites_at(chosen, near, built))
+        descend(layout, clock, price)
+        chosen = near[layout.sites[built:] - built]
+        found.append(near if level == 1 else chosen)
+    xy = np.unique(np.vstack(found), axis=0)
+    return xy, sites_at(chosen, xy, built)
+
+
+def sites_at(some: Floats, among: Floats, built: int) -> Ints:
+    """The sites of a case that are `built`, and those at some of its other points."""
+    return np.append(np.arange(built), built + rows_of(some, among))
+
+
+def rows_of(some: Floats, among: Floats) -> Ints:
+    """Where points stand in a sorted list of distinct points."""
+    return np.unique(np.searchsorted(among @ [1, 1j], some @ [1, 1j]))

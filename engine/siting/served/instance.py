@@ -1,0 +1,205 @@
+"""A brief with its sites: the problem to solve, and the exact figures of any choice."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ...arrays import Floats, Ints, ratio, starts_of, sums_by
+from ...data import Stations
+from ...progress import Progress
+from ...sizing.costs import Prices
+from ...sizing.loads import LoadModel, Loads
+from ...sizing.rule import PortLimits, port_limits
+from ...sizing.stations import SizedStations, size_loads, with_ports
+from ...space.grouping import places_of
+from ...space.reach import Reach, StraightLine
+from ...space.sampling import Samples
+from ...space.service import drawn_shares
+from ..common.request import Brief
+from ..common.zones import ZoneDemand
+from ..solver.port_choice import PortTariff, port_tariff
+from ..solver.problem import BUDGET_ROUNDING, Problem
+from ..solver.step_cost import Tariff, corrected, typical_tariff
+from .formulation import SERVING, Market, Posed, pose
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """All that does not depend on the sites. Demand in the `zones` counts `weight` times."""
+
+    brief: Brief
+    samples: Samples
+    market: Market
+    loads: LoadModel
+    zones: ZoneDemand | None = None
+    weight: float = 1.0
+
+    def weighted(self, weight: float) -> Setting:
+        favour = None if weight == 1 or self.zones is None else 1 + (weight - 1) * self.zones.inside
+        return replace(self, market=self.market.changed(favour=favour), weight=weight)
+
+
+class Case:
+    """The stations that an earlier plan has built come first among the `sites`, as required ones.
+
+    A site's `home` is the place of the existing stations where it stands, or -1.
+    """
+
+    def __init__(self, setting: Setting, sites: Stations, progress: Progress) -> None:
+        self.setting, self.brief, self.market = setting, setting.brief, setting.market
+        brief, given, built = self.brief, self.brief.assumptions, self.brief.built
+        self.sites, self.progress = built.changed(required=True).join(sites) if len(built) else sites, progress.quiet()
+        limits = PortLimits.of(self.sites, given, port_limits(self.sites, given.max_ports), by_power=True)
+        self.limits = replace(limits, kept=np.vstack([built.ports, limits.kept[len(built) :]]))
+        self.full = brief.full_size & (np.arange(len(self.sites)) >= len(built))
+        is_limited = bool(np.isfinite(np.minimum(limits.most, limits.most_kw)).any())
+        self.is_priced = bool(np.isfinite(brief.budget)) or (brief.objective in SERVING and is_limited)
+        self.is_integrated = brief.demand.polygons is not None and isinstance(brief.travel, StraightLine)
+        self.home = self.market.home_of(self.sites)
+        self.reach: Reach = self.market.reach(self.sites, progress)
+
+    def relieved(self, relief: Floats) -> Case:
+        case = copy.copy(self)
+        case.market = self.market.changed(given_relief=relief)
+        case.posed = case.pose()
+        return case
+
+    @cached_property
+    def place(self) -> Ints:
+        """Sites at one place have the same number."""
+        return places_of(self.sites.xy)[1] if self.brief.travel.by_position else np.arange(len(self.sites))
+
+    @cached_property
+    def pairs_by_site(self) -> tuple[Ints, Ints]:
+        """The reach table's pairs grouped by site, and where each site's begin."""
+        reach = self.reach
+        pairs = np.arange(len(reach.site), dtype=np.int32)
+        table = csr_matrix((pairs, reach.site, reach.starts), (len(reach.starts) - 1, reach.site_count)).tocsc()
+        return table.data, starts_of(np.diff(table.indptr))
+
+    @cached_property
+    def prices(self) -> Prices:
+        return Prices.of(self.sites, self.brief.assumptions)
+
+    @cached_property
+    def least_costs(self) -> Floats:
+        """No more than each site costs with its fewest ports."""
+        return self.prices.site + self.limits.least * self.prices.port.min(axis=1)
+
+    @cached_property
+    def unit(self) -> Loads:
+        return self.setting.loads.typical()
+
+    @cached_property
+    def is_mixed(self) -> bool:
+        """Whether a station's ports depend on more than its daily energy, so that a tariff only estimates them."""
+        return not self.setting.loads.is_uniform()
+
+    @property
+    def needs_certificate(self) -> bool:
+        """For the serving objectives, whether a real plan might beat the relaxation of the search's problem."""
+        homes = self.home[self.home >= 0]
+        is_guessed = self.is_priced and (self.is_mixed or self.setting.weight > 1)
+        return self.is_integrated or is_guessed or len(np.unique(homes)) < len(homes)
+
+    @property
+    def has_true_costs(self) -> bool:
+        """For the other objectives, whether the search's problem prices every plan as sizing does."""
+        is_guessed = self.is_integrated or np.isfinite(self.limits.most_kw).any()
+        return not self.is_priced or not (is_guessed or self.is_mixed or self.place.max() + 1 < len(self.sites))
+
+    @cached_property
+    def _drawn(self) -> Floats:
+        """What each pair's site draws from its row, if it has no new neighbour."""
+        reach, row = self.reach, self.reach.row
+        return self.market.drawn(row, reach.cost) * self.market.share_of(self.home[reach.site], row, reach.cost)
+
+    @cached_property
+    def alone_kwh(self) -> Floats:
+        return sums_by(self.reach.site, self._drawn, len(self.sites))
+
+    @property
+    def largest_kwh(self) -> float:
+        return float(self.alone_kwh.max(initial=0))
+
+    @cached_property
+    def _alone(self) -> Loads:
+        """Each site's load if it has no new neighbour; only the largest, where all demand is alike."""
+        if not self.is_mixed:
+            return self.unit.scaled(np.array(max(self.largest_kwh, 1e-9)))
+        demand, row = self.brief.demand, self.setting.samples.row[self.reach.row]
+        shares = csr_matrix((self._drawn / demand.kwh_day[row], (self.reach.site, row)), (len(self.sites), len(demand)))
+        return self.setting.loads.at_stations(shares)
+
+    @cached_property
+    def most_mixes(self) -> float:
+        """About the most mixes of ports that any station can choose from."""
+        wanted = np.maximum(self.brief.rule.needed(self._alone).max(axis=0), self.brief.assumptions.min_ports)
+        return float(np.prod(np.minimum(wanted, self.limits.most.max()) + 1))
+
+    @cached_property
+    def tariff(self) -> Tariff | PortTariff | None:
+        brief, limits, favour = self.brief, self.limits, self.market.favour
+        if not self.is_priced:
+            return None
+        if brief.objective in SERVING:
+            worth = np.ones(len(self.sites))
+            if favour is not None:
+                worth = ratio(
+                    sums_by(self.reach.site, self._drawn * favour[self.reach.row], len(worth)), self.alone_kwh
+                )
+            budget = brief.budget * BUDGET_ROUNDING
+            return port_tariff(brief.rule, self.unit, self._alone, worth, self.prices, limits, self.full, budget)
+        tariff = typical_tariff(self.setting.loads, brief.rule, self.prices, limits, self.largest_kwh)
+        if not self.is_mixed:
+            return tariff
+        # Each site's cost is made right for when it is built alone.
+        costs = self.prices.capital(brief.rule.allotted(self._alone, self.prices, limits))
+        return corrected(tariff, np.arange(len(self.sites)), self._alone.kwh.sum(axis=1), costs)
+
+    @cached_property
+    def limited(self) -> Problem:
+        """The limits alone, without pairs."""
+        brief, nothing = self.brief, np.empty(0, dtype=np.int32)
+        empty = Problem.of_pairs(nothing, nothing, nothing, None, None, nothing, self.sites.required)
+        return replace(
+            empty, count=brief.count + len(brief.built), budget=brief.budget, conflicts=brief.conflicts(self.sites)
+        )
+
+    @cached_property
+    def posed(self) -> Posed:
+        return self.pose()
+
+    def pose(self, within: float | None = None) -> Posed:
+        posed, limited = pose(self.market, self.sites, self.reach, self.is_priced, within), self.limited
+        problem = posed.problem.with_limits(
+            count=limited.count,
+            budget=limited.budget,
+            tariff=self.tariff,
+            capped=isinstance(self.tariff, PortTariff),
+            conflicts=limited.conflicts,
+        )
+        return replace(posed, problem=problem.at_first_price())
+
+    def shares(self, chosen: Ints, new_only: bool = False) -> csr_matrix:
+        """The shares of the demand rows that the existing stations and the chosen sites draw."""
+        brief, stations = self.brief, self.brief.existing.join(self.sites.take(chosen))
+        only = np.flatnonzero(stations.new) if new_only else None
+        return drawn_shares(
+            brief.demand, stations, brief.travel, brief.assumptions, self.progress, self.setting.samples, only
+        )
+
+    def size(self, chosen: Ints, shares: csr_matrix, ports: Floats | None = None) -> SizedStations:
+        """Without `ports`, the chosen sites get those that Size Stations would give them."""
+        brief, loads = self.brief, self.setting.loads.at_stations(shares)
+        stations = brief.existing.join(self.sites.take(chosen))
+        most = np.where(stations.new, port_limits(stations, brief.assumptions.max_ports), 0)
+        limits = PortLimits.of(stations, brief.assumptions, most, by_power=True)
+        if ports is None:
+            return size_loads(stations, loads, brief.rule, limits, self.progress)
+        return with_ports(stations, loads, brief.rule, limits, np.vstack([brief.existing.ports, ports]))

@@ -1,0 +1,99 @@
+"""The mixes of ports that a chosen station may have, with what each costs and serves at the station's true load."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, ratio, run_sums, spans
+from ...sizing.loads import Loads
+from ...sizing.mixes import Mixes
+from ...sizing.rule import PortLimits
+from ..solver.port_choice import limits_of
+from ..solver.problem import BUDGET_ROUNDING
+from .instance import Case
+
+# Beyond this many in one plan, stations are offered only every so many counts of slow ports.
+MOST_MIXES = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """A station's begin at its entry in `starts`. `inside` is served in the priority zones; `values` weigh it."""
+
+    starts: Ints
+    ports: Floats
+    costs: Floats
+    values: Floats
+    inside: Floats
+
+    @property
+    def station(self) -> Ints:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+
+def _range_of_ports(
+    case: Case, sites: Ints, plans: Ints, loads: Loads, limits: PortLimits, is_fixed: Bools
+) -> tuple[Floats, Floats]:
+    """The fewest and the most of each kind that are worth trying. Where nothing is short, those of Size Stations."""
+    rule, prices, budget = case.brief.rule, case.prices.take(sites), case.brief.budget * BUDGET_ROUNDING
+    endless, floor = np.full(len(sites), np.inf), np.maximum(limits.least[:, None], limits.kept)
+    wanted = rule.allotted(loads, prices, replace(limits, most=endless, most_kw=endless))
+    fits = (wanted @ rule.port_kw <= limits.most_kw + 1e-9) & (wanted.sum(axis=1) <= limits.most)
+    is_rich = (run_sums(prices.capital(wanted), plans) <= budget) & (run_sums(~fits * 1.0, plans) == 0)
+    is_settled = (is_fixed & fits) | (np.repeat(is_rich, np.diff(plans)) & (case.setting.zones is None))
+    high = np.minimum(np.maximum(wanted, floor), limits.most[:, None] - limits.kept[:, ::-1])
+    high = np.minimum(high, np.floor(limits.most_kw[:, None] / rule.port_kw + 1e-9))
+    affordable = np.maximum(np.floor(min(budget, 1e200) / np.maximum(prices.port, 1e-6)), floor)
+    high = np.where(is_fixed[:, None], high, np.minimum(high, affordable))
+    return np.where(is_settled[:, None], wanted, limits.kept), np.where(is_settled[:, None], wanted, high)
+
+
+def _thinned(low: Floats, high: Floats, least: Floats) -> tuple[Ints, Floats, Floats]:
+    """Ranges that hold no more mixes than can be listed, and the station of each."""
+    stride = np.ceil((high - low + 1).prod(axis=1).sum() / MOST_MIXES)
+    if stride <= 1:
+        return np.arange(len(low)), low, high
+    first = np.clip(least, low[:, 0], high[:, 0])
+    counts = np.ceil((high[:, 0] - first) / stride).astype(np.int64) + 1
+    station, steps = np.repeat(np.arange(len(low)), counts), spans(0 * counts, counts)
+    slow = np.minimum(first[station] + stride * steps, high[station, 0])
+    lows = np.column_stack([np.where(steps > 0, slow, low[station, 0]), low[station, 1]])
+    return station, lows, np.column_stack([slow, high[station, 1]])
+
+
+def _served(case: Case, loads: Loads, station: Ints, ports: Floats) -> Floats:
+    if case.is_mixed:
+        return case.brief.rule.served_kwh(loads.take(station), ports)
+    # All demand is alike, so the capacity of each count of ports is worked out once.
+    (counts, which), kwh, mix = np.unique(ports, return_inverse=True), loads.kwh[station], case.unit.kwh
+    room = case.brief.rule.headroom(case.unit, np.repeat(counts[:, None], 2, axis=1)) * np.where(mix > 0, mix, 1)
+    room = np.take_along_axis(room, which.reshape(-1, 2), axis=0)
+    return np.where(room > kwh * (1 - 1e-9), kwh, room)
+
+
+def port_options(case: Case, sites: Ints, plans: Ints, loads: Loads, inside_kwh: Floats, limits: PortLimits) -> Options:
+    """For the stations of several plans, which begin at `plans`. `inside_kwh` is their load from the priority zones.
+
+    A station at full size, or in a plan without a budget, has one option: the cheapest of those that serve most.
+    """
+    is_fixed, every = case.full[sites] | np.isinf(case.brief.budget), np.arange(len(sites) + 1)
+    owner, low, high = _thinned(*_range_of_ports(case, sites, plans, loads, limits, is_fixed), limits.least)
+    from_nothing = replace(limits_of(limits, owner), kept=0 * low)
+    mixes = Mixes(case.brief.rule, case.prices.take(sites[owner]), from_nothing, low, high)
+    station, of_rung = owner[mixes.station], owner[mixes.rung_station]
+    served = _served(case, loads, of_rung, mixes.rungs)
+    plain, inside = mixes.total(served), mixes.total(served * ratio(inside_kwh[of_rung], loads.kwh[of_rung]))
+    keep, first = ~is_fixed[station], station.searchsorted(every[:-1])
+    if is_fixed.any():
+        falls_short = plain < np.maximum.reduceat(plain, first)[station] * (1 - 1e-12)
+        keep[np.lexsort((mixes.costs, falls_short, station))[first]] = True
+    values = plain + (case.setting.weight - 1) * inside
+    return Options(station[keep].searchsorted(every), mixes.ports[keep], mixes.costs[keep], values[keep], inside[keep])
+
+
+def lists_every_mix(case: Case) -> bool:
+    """Whether no plan's options can be thinned, with room to spare, so that its best ports are known exactly."""
+    cheapest = max(case.least_costs.min(), 1e-9)
+    return 4 * case.most_mixes * min(case.limited.count, len(case.sites), case.brief.budget / cheapest) <= MOST_MIXES

@@ -1,0 +1,157 @@
+"""Making a chosen set of sites a finished plan: within the true budget, of the right count, and in build order."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats, Ints, ratio
+from ...errors import InfeasibleError
+from ...progress import Progress
+from ..solver.clock import Clock
+from ..solver.greedy import fill_greedily
+from ..solver.local_search import cut_to_budget, descend
+from ..solver.port_choice import PortTariff
+from ..solver.problem import BUDGET_ROUNDING, Problem
+from ..solver.solution import Layout
+from ..solver.step_cost import Tariff, corrected
+from .formulation import SERVING
+from .instance import Case
+from .valuation import Batch, Valuation
+
+_TRIES_TO_SPEND = 5
+_TRIES_TO_SAVE = 8
+_CHEAPEST_TRIED = 12
+
+
+def check_affordable(valuation: Valuation) -> None:
+    """Refuse a budget that cannot pay for the required sites, or for any station at all."""
+    case, budget = valuation.case, valuation.case.brief.budget
+    if np.isinf(budget):
+        return
+    required = np.flatnonzero(case.sites.required)
+    if len(required):
+        cost = Batch(valuation, [required]).least_costs()[0]
+        if cost > budget * BUDGET_ROUNDING:
+            raise InfeasibleError(
+                f"The budget of {budget:,.0f} is below the {cost:,.0f} that the required sites cost. "
+                f"Raise BUDGET to {np.ceil(cost):,.0f}, or require fewer sites."
+            )
+        return
+    problem, prices = case.posed.problem, case.prices
+    useful = np.flatnonzero(problem.alone(problem.gain) > 0)
+    if not len(useful) or problem.tariff is None or problem.load is None:
+        return
+    if isinstance(problem.tariff, PortTariff) and not case.brief.full_size:
+        guess = problem.tariff.least_costs()[useful]
+    else:
+        guess = problem.tariff.price(useful, problem.alone(problem.load)[useful])[0]
+    likely = useful[np.argsort(guess, kind="stable")[:_CHEAPEST_TRIED]]
+    costs = np.concatenate([batch.least_costs() for batch in valuation.batches(list(likely[:, None]))])
+    if costs.min() > budget * BUDGET_ROUNDING:
+        site = prices.site[likely[costs.argmin()]]
+        smaller = "switch FULL_SIZE off" if case.brief.full_size else "set FAST_SHARE to 0 for slow ports only"
+        remedy = (
+            ", or lower MIN_PORTS"
+            if problem.capped and not case.brief.full_size
+            else f", lower MIN_PORTS, or {smaller}"
+        )
+        raise InfeasibleError(
+            f"The budget of {budget:,.0f} is below the cheapest station, {costs.min():,.0f} (site {site:,.0f} + ports "
+            f"{costs.min() - site:,.0f}). Raise BUDGET to {np.ceil(costs.min()):,.0f}{remedy}."
+        )
+
+
+def within_true_budget(case: Case, problem: Problem, sites: Ints, core: Ints, price: float, clock: Clock) -> Ints:
+    """Price the plan by the sizing rule itself, correct the tariff where it was off, and search again.
+
+    The tariff is off where polygons were sampled, or where demand differs in kind, hour or stay.
+    """
+    if problem.tariff is None or np.isinf(problem.budget):
+        return sites
+    part, chosen, old = problem.only(core), core.searchsorted(sites), len(case.brief.existing)
+    best, best_value = None, -np.inf
+    turn = 0
+    while isinstance(part.tariff, Tariff):
+        layout, sized = Layout(part, chosen), case.size(core[chosen], case.shares(core[chosen], new_only=True))
+        if sized.cost <= problem.budget * BUDGET_ROUNDING:
+            if layout.value > best_value:
+                best, best_value = chosen, layout.value
+            if abs(sized.cost - layout.cost) < 1e-6 or turn >= _TRIES_TO_SPEND or clock.ran_out:
+                break
+        stretch = part.tariff.stretch.copy()
+        stretch[chosen] = np.where(layout.load[chosen] > 0, ratio(sized.drawn_kwh[old:], layout.load[chosen]), 1)
+        tariff = corrected(
+            replace(part.tariff, stretch=stretch), chosen, layout.load[chosen], sized.station_costs[old:]
+        )
+        part = part.with_limits(tariff=tariff)
+        layout, turn = Layout(part, chosen), turn + 1
+        if turn > _TRIES_TO_SPEND + _TRIES_TO_SAVE or not cut_to_budget(layout, clock):
+            if best is not None:
+                break
+            # The required sites alone are known to be affordable, so dropping the others must end.
+            optional = chosen[~part.required[chosen]]
+            chosen = chosen[chosen != optional[layout.load[optional].argmin()]]
+            continue
+        if turn <= _TRIES_TO_SPEND:
+            descend(layout, clock, price)
+        chosen = layout.sites
+    return sites if best is None else core[best]
+
+
+def _nearness(case: Case, problem: Problem) -> Problem:
+    """A problem that rewards bringing stations closer to demand."""
+    reach, points = case.reach, case.market.points
+    row, longest = reach.row, 1.01 * reach.cost.max(initial=1)
+    gain = points.kwh_day[row] * np.maximum(np.minimum(case.market.nearest[1], longest)[row] - reach.cost, 0)
+    plain = Problem.of_pairs(row, reach.site, gain, None, None, points.kwh_day, problem.required)
+    return plain.with_limits(count=problem.count, conflicts=problem.conflicts)
+
+
+def filled_to_count(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> Ints:
+    """Add sites up to the count, where the objective had no use for more."""
+    brief, case, problem = valuation.case.brief, valuation.case, valuation.case.posed.problem
+    if not brief.wants_exact_count or len(sites) >= brief.count:
+        return sites
+    layout = Layout(_nearness(case, problem), sites)
+    fill_greedily(layout, clock)
+    _add_any(layout, np.arange(problem.site_count))
+    if layout.count < brief.count and problem.conflicts is not None:
+        packed = Layout(layout.problem, np.flatnonzero(problem.required))
+        _add_any(packed, np.argsort(np.diff(problem.conflicts[0]), kind="stable"))
+        if packed.count < brief.count:
+            most = max(packed.count, layout.count)
+            raise InfeasibleError(
+                f"Room was found for only {most:,} new stations {brief.min_spacing_m:,.0f} m apart, not for "
+                f"{brief.count:,.0f}. Lower COUNT to {most}, or lower MIN_SPACING."
+            )
+    before, after = (Layout(problem, some).value for some in (sites, layout.sites))
+    if brief.objective in SERVING:
+        before, after = (Batch(valuation, [some]).bounds()[0][0] for some in (sites, layout.sites))
+    if layout.count < brief.count or after < before * (1 - 1e-9):
+        progress.warn(f"Under these limits {len(sites):,} new stations do better than {brief.count:,.0f}.")
+        return sites
+    progress.warn(
+        f"{layout.count - len(sites):,} of the {layout.count:,} new stations add nothing to the objective, and are "
+        "placed to shorten trips."
+    )
+    return layout.sites
+
+
+def _add_any(layout: Layout, order: Ints) -> None:
+    for site in order.tolist():
+        if layout.count >= layout.problem.count:
+            return
+        if not (layout.open[site] or layout.blocked[site]):
+            layout.change([site], [])
+
+
+def build_order(problem: Problem, sites: Ints, costs: Floats, clock: Clock) -> Ints:
+    """Each site's rank from 1: the next to build is the one that adds most, for its cost where there is a budget."""
+    part = problem.only(sites)
+    favour = 1 / np.maximum(costs, 1e-9) if np.isfinite(problem.budget) else None
+    order = fill_greedily(Layout(part.with_limits(budget=np.inf, count=np.inf, conflicts=None)), clock, favour)
+    rank = np.empty(len(sites), dtype=int)
+    rank[np.concatenate([order, np.setdiff1d(np.arange(len(sites)), order)]).astype(int)] = np.arange(len(sites)) + 1
+    return rank

@@ -1,0 +1,97 @@
+"""Tuning the tolls of the relaxation, by subgradient steps with momentum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Ints, members, run_heads
+from .clock import Clock
+from .problem import Problem
+from .relaxation import Relaxation, Relaxed
+
+_MOMENTUM = 0.8
+_STEPS_BETWEEN_FULL_PASSES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A true bound. `chosen` is how often each site was in the relaxed answer, which guides the search."""
+
+    value: float
+    tolls: Floats
+    chosen: Floats
+    margin: Floats
+    price: float
+
+
+def tolls_of_choice(problem: Problem, sites: Ints) -> tuple[Floats, Floats]:
+    """First tolls, between the gains of each row's best two of these sites; and the size of a worthwhile change."""
+    pairs = problem.site_pairs[members(problem.site_starts, sites)[0]]
+    pairs = pairs[np.lexsort((-problem.gain[pairs], problem.row[pairs]))]
+    best, second = np.zeros((2, len(problem.weight)))
+    for gains in (best, second):
+        heads = run_heads(problem.row[pairs])
+        gains[problem.row[pairs[heads]]], pairs = problem.gain[pairs[heads]], pairs[~heads]
+    typical = (best - second).sum() / max(problem.weight[best > 0].sum(), 1e-300)
+    return (best + second) / 2, problem.weight * typical if typical > 0 else problem.ceiling
+
+
+def rounded(problem: Problem, bound: float) -> float:
+    """Allow for rounding errors, and where every plan's value is whole, drop the fraction."""
+    bound += 1e-12 * abs(bound)
+    return float(np.floor(bound + 1e-7)) if problem.has_whole_values else bound
+
+
+def most_promising(margin: Floats, chosen: Floats, times: float, at_least: int) -> Ints:
+    size = int(max(times * chosen.sum(), at_least))
+    return np.argpartition(-margin, size)[:size] if size < len(margin) else np.arange(len(margin))
+
+
+def tighten(
+    whole: Relaxation,
+    tolls: Floats,
+    scale: Floats,
+    strides: Floats,
+    enough: float,
+    clock: Clock,
+    time_share: float = 1.0,
+) -> Bound:
+    """Take a step of each stride, or stop once the bound is down to `enough`.
+
+    Most steps look only at a working set of promising sites. A pass over all of them gives the true bound.
+    """
+    problem = whole.problem
+    ceiling = problem.ceiling
+    clock.check()
+    best, best_tolls = whole.at(tolls), tolls
+    chosen, direction = best.chosen.copy(), np.zeros(len(tolls))
+    latest: Relaxed = best
+    recent = np.full(len(whole.sites), -np.inf)
+    for first in range(0, len(strides), _STEPS_BETWEEN_FULL_PASSES):
+        if rounded(problem, best.bound) <= enough or clock.is_past(time_share):
+            break
+        recent[most_promising(latest.margin, latest.chosen, 4, 200)] = first
+        working = np.flatnonzero((recent >= first - 3 * _STEPS_BETWEEN_FULL_PASSES) | whole.forced)
+        part = whole
+        if len(working) < 0.7 * len(whole.sites):
+            part = whole.over(working)
+        else:
+            working = np.arange(len(whole.sites))
+        lowest, lowest_tolls = np.inf, tolls
+        for step in range(first, min(first + _STEPS_BETWEEN_FULL_PASSES, len(strides))):
+            found = part.at(tolls)
+            if found.bound < lowest:
+                lowest, lowest_tolls = found.bound, tolls
+            memory = max(4 / (step + 5), 0.01)
+            chosen *= 1 - memory
+            chosen[working] += memory * found.chosen
+            direction = _MOMENTUM * direction + (1 - _MOMENTUM) * np.minimum(found.usage - 1, 3)
+            tolls = np.clip(tolls + strides[step] * scale * direction, 0, ceiling)
+            if rounded(problem, lowest) <= enough or clock.is_past(time_share):
+                break
+        latest = whole.at(lowest_tolls)
+        if latest.bound < best.bound:
+            best, best_tolls = latest, lowest_tolls
+    return Bound(rounded(problem, best.bound), best_tolls, chosen, best.margin, best.price)
