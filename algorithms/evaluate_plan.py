@@ -167,7 +167,7 @@ def _proof(layer: StationLayer) -> tuple[float, float, str]:
 
 def _build_order(layer: StationLayer, found: Evaluation) -> Floats:
     """The plan's own, if every new station has a rank. Otherwise the most energy for the money comes first."""
-    from ..engine.siting.common.plan import by_yield
+    from ..engine.siting.common.build_order import by_yield
 
     rank, new = layer.table.numbers(layer.table.find("rank")), layer.stations.new
     if np.isnan(rank[new]).any():

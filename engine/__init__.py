@@ -31,10 +31,10 @@ if TYPE_CHECKING:
     from .power.grid import Grid
     from .roads.network import Mode, RoadNetwork
     from .roads.noding import Crossings
+    from .siting.common.enums import Objective, Solver
+    from .siting.common.priority import Priority
     from .siting.hourly.optimize import optimize_hourly_coverage
-    from .siting.served.formulation import Objective
-    from .siting.served.optimize import Solver, optimize_sites
-    from .siting.served.priority import Priority
+    from .siting.served.optimize import optimize_sites
     from .siting.social.optimize import SocialSolver, optimize_social_cost
     from .sizing.rule import Sizing
     from .sizing.size import size_stations
@@ -62,11 +62,11 @@ _LAZY = {
     "RoadNetwork": "roads.network",
     "Crossings": "roads.noding",
     "optimize_hourly_coverage": "siting.hourly.optimize",
-    "Objective": "siting.served.formulation",
-    "Solver": "siting.served.optimize",
+    "Objective": "siting.common.enums",
+    "Solver": "siting.common.enums",
     "optimize_sites": "siting.served.optimize",
     "plan_phases": "planning.phases",
-    "Priority": "siting.served.priority",
+    "Priority": "siting.common.priority",
     "SocialSolver": "siting.social.optimize",
     "optimize_social_cost": "siting.social.optimize",
     "Measure": "assess.evaluate",

@@ -13,8 +13,8 @@ from ..assumptions import DEFAULTS
 from ..data import NO_STATIONS, Demand, Stations
 from ..errors import InfeasibleError, InputError
 from ..progress import Progress
+from ..siting.common.enums import SERVING, WITH_DECAY, Objective
 from ..siting.common.plan import AnyPlan, Plan
-from ..siting.served.formulation import SERVING, WITH_DECAY, Objective
 from ..siting.served.optimize import optimize_sites
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel

@@ -17,7 +17,7 @@ from ..errors import InfeasibleError, InputError
 from ..geometry import Polygons
 from ..jobs import run_jobs
 from ..progress import Progress
-from ..siting.served.formulation import Objective
+from ..siting.common.enums import Objective
 from ..siting.served.optimize import optimize_sites
 from ..sizing.power import power_kw
 from ..space.reach import STRAIGHT_LINE

@@ -9,7 +9,7 @@ from ...data import Stations
 from ...errors import ChargePlannerError
 from ...sizing.costs import Prices
 from ...sizing.stations import SizedStations
-from ..served.formulation import MINIMISED
+from .enums import MINIMISED
 from .request import Brief
 
 

@@ -19,7 +19,7 @@ from ...sizing.rule import PortRule
 from ...space import shapes
 from ...space.reach import neighbours_within
 from ...travel import Travel
-from ..served.formulation import Objective
+from .enums import Objective
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,10 +18,11 @@ from ...sizing.power import derating
 from ...sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ...space.reach import STRAIGHT_LINE, Reach, build_reach
 from ...travel import Travel
+from ..common.build_order import by_yield
+from ..common.enums import Objective
+from ..common.gaps import added_gap_between, gap_between
 from ..common.places import sites_and_places
-from ..common.plan import added_gap_between, by_yield, gap_between
 from ..common.request import Brief
-from ..served.formulation import Objective
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
 from .needs import Needs, Visits, visits_of

@@ -9,13 +9,14 @@ import numpy as np
 from ...arrays import Ints
 from ...errors import InfeasibleError
 from ...progress import Progress
+from ..common.enums import MINIMISED, SERVING, Objective
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.search import find_bound, quick_layout, solve
 from ..solver.solution import Layout
 from .covering import fewest_sites, least_worst
 from .enumeration import best_affordable, best_served, every_choice
-from .formulation import MINIMISED, SERVING, Objective, costs_with
+from .formulation import costs_with
 from .instance import Case
 from .least_costs import least_tariff
 from .repair import check_affordable, within_true_budget

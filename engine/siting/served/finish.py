@@ -8,18 +8,19 @@ from ...arrays import Floats, Ints, ratio, sums_by
 from ...data import Stations
 from ...progress import Progress
 from ...sizing.stations import SizedStations, warn_of_shortfalls
+from ..common.allocation import who_is_served
+from ..common.build_order import build_order
 from ..common.check import check_plan
-from ..common.plan import Plan, PriorityCost, who_is_served
+from ..common.enums import SERVING, Objective
+from ..common.gaps import within_rounding
+from ..common.plan import Plan, PriorityCost
 from ..solver.clock import Clock
 from ..solver.solution import Layout
 from .choose import Choice
-from .formulation import SERVING, Objective, costs_with, fallback_costs
+from .formulation import costs_with, fallback_costs
 from .instance import Case
-from .repair import build_order
 from .search import affordable_part
 from .valuation import Valuation
-
-_ROUNDING = 1e-7
 
 
 def finish(
@@ -67,11 +68,6 @@ def finish(
         progress.warn("No new station would improve the objective, so the plan has none.")
     progress.step(1)
     return plan
-
-
-def within_rounding(bound: float, value: float, offset: float = 0.0) -> float:
-    """The value, if the bound differs from it only by rounding. A bound that is any further off is left as it is."""
-    return value if abs(bound - value) <= _ROUNDING * (abs(offset) + abs(value)) else bound
 
 
 def _explain_small_stations(case: Case, sized: SizedStations, progress: Progress) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -17,32 +16,12 @@ from ...sizing.power import power_kw
 from ...space.grouping import SAME_PLACE_M, places_of
 from ...space.reach import Reach, build_reach, nearest_sites
 from ...travel import Travel, distance_factor
+from ..common.enums import SERVING, Objective
 from ..solver.problem import Problem
 from ..solver.solution import saturate
 
 _ALL_PULL = 1e12
 _UNREACHED_TIMES_LONGEST = 10
-
-
-class Objective(IntEnum):
-    """What a plan is best at."""
-
-    REGIONAL = 0
-    INDIVIDUAL = 1
-    COVERAGE = 2
-    LEAST_TOTAL_DISTANCE = 3
-    FEWEST_SITES = 4
-    LEAST_WORST_DISTANCE = 5
-    MARKET_SHARE = 6
-
-    @property
-    def label(self) -> str:
-        return self.name.capitalize().replace("_", " ")
-
-
-SERVING = (Objective.REGIONAL, Objective.INDIVIDUAL, Objective.COVERAGE)
-WITH_DECAY = (Objective.REGIONAL, Objective.INDIVIDUAL, Objective.MARKET_SHARE)
-MINIMISED = (Objective.LEAST_TOTAL_DISTANCE, Objective.FEWEST_SITES, Objective.LEAST_WORST_DISTANCE)
 
 
 @dataclass(frozen=True, eq=False)

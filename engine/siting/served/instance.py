@@ -20,12 +20,13 @@ from ...space.grouping import places_of
 from ...space.reach import Reach, StraightLine
 from ...space.sampling import Samples
 from ...space.service import drawn_shares
+from ..common.enums import SERVING
 from ..common.request import Brief
 from ..common.zones import ZoneDemand
 from ..solver.port_choice import PortTariff, port_tariff
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.step_cost import Tariff, corrected, typical_tariff
-from .formulation import SERVING, Market, Posed, pose
+from .formulation import Market, Posed, pose
 
 
 @dataclass(frozen=True, eq=False)

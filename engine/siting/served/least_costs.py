@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import cross
 from ...geometry import Polygons, following
+from ..common.enums import Objective
 from ..solver.step_cost import Tariff, flat_tariff, kindest_tariff
-from .formulation import Objective
 from .instance import Case
 
 

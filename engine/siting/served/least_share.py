@@ -8,13 +8,14 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Ints, ratio
 from ...data import Stations
 from ...progress import Progress
-from ..common.plan import Plan, beyond_reach
+from ..common.plan import Plan
 from ..common.request import usable_candidates
 from ..solver.clock import Clock
 from ..solver.problem import Problem
 from ..solver.search import money_price
 from ..solver.solution import Layout
 from .anywhere import lattice, sites_at
+from .beyond_reach import beyond_reach
 from .choose import Choice
 from .enumeration import every_choice
 from .finish import finish

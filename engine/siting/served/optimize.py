@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from enum import IntEnum
 
 import numpy as np
 
@@ -17,15 +16,18 @@ from ...sizing.rule import PortRule, Sizing
 from ...space.reach import STRAIGHT_LINE
 from ...space.sampling import sample_demand
 from ...travel import Travel
-from ..common.plan import Plan, beyond_reach
+from ..common.enums import SERVING, WITH_DECAY, Objective, Solver
+from ..common.plan import Plan
+from ..common.priority import Priority
 from ..common.request import Brief, check_destinations, usable_candidates
 from ..solver.clock import Clock
 from .anywhere import lattice, refined
+from .beyond_reach import beyond_reach
 from .choose import Choice, choose_sites
 from .finish import finish
-from .formulation import SERVING, WITH_DECAY, Market, Objective
+from .formulation import Market
 from .instance import Case, Setting
-from .priority import Priority, plan_with_priority
+from .priority import plan_with_priority
 from .repair import filled_to_count
 from .search import bound_served
 from .sparrow_siting import sites_by_sparrows
@@ -36,11 +38,6 @@ _LOOSE_GAP = 0.05
 _MOST_FREE_SITES = 100_000
 _MOST_SPARROWS = 10_000
 _MOST_ITERATIONS = 100_000
-
-
-class Solver(IntEnum):
-    AUTOMATIC = 0
-    SPARROW_SEARCH = 1
 
 
 def optimize_sites(

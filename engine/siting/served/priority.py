@@ -10,37 +10,21 @@ import numpy as np
 from ...arrays import Floats, ratio
 from ...data import Stations
 from ...errors import InfeasibleError, InputError
-from ...geometry import Polygons
 from ...progress import Progress
 from ...space.reach import nearest_sites
 from ..common.check import check_bound
+from ..common.enums import MINIMISED, SERVING, Objective
+from ..common.gaps import within_rounding
 from ..common.plan import Plan, PriorityCost
+from ..common.priority import Priority
 from ..common.zones import ZoneDemand
 from ..solver.clock import Clock
-from .finish import within_rounding
-from .formulation import MINIMISED, SERVING, Objective
 from .instance import Setting
 from .least_share import plan_by_enumeration, plan_by_exchanges
 
 _USUAL_WEIGHT = 2.0
 _WEIGHTS = (1.5, 2.5, 6.0, 30.0, 1000.0)
 _HALVINGS = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Priority:
-    """Demand that stations serve in the `zones` counts `weight` times, by default twice.
-
-    With a `least_share`, the zones get at least that share of the service which the plan adds.
-    """
-
-    zones: Polygons
-    weight: float | None = None
-    least_share: float = 0.0
-
-    def __post_init__(self) -> None:
-        if not ((self.weight is None or 1 <= self.weight <= 1e6) and 0 <= self.least_share <= 1):
-            raise InputError("Set PRIORITY_WEIGHT from 1 to a million, and PRIORITY_SHARE from 0 to 1.")
 
 
 @dataclass(frozen=True, eq=False)

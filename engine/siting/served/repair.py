@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, ratio
+from ...arrays import Ints, ratio
 from ...errors import InfeasibleError
 from ...progress import Progress
+from ..common.enums import SERVING
 from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
 from ..solver.local_search import cut_to_budget, descend
@@ -16,7 +17,6 @@ from ..solver.port_choice import PortTariff
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.solution import Layout
 from ..solver.step_cost import Tariff, corrected
-from .formulation import SERVING
 from .instance import Case
 from .valuation import Batch, Valuation
 
@@ -145,13 +145,3 @@ def _add_any(layout: Layout, order: Ints) -> None:
             return
         if not (layout.open[site] or layout.blocked[site]):
             layout.change([site], [])
-
-
-def build_order(problem: Problem, sites: Ints, costs: Floats, clock: Clock) -> Ints:
-    """Each site's rank from 1: the next to build is the one that adds most, for its cost where there is a budget."""
-    part = problem.only(sites)
-    favour = 1 / np.maximum(costs, 1e-9) if np.isfinite(problem.budget) else None
-    order = fill_greedily(Layout(part.with_limits(budget=np.inf, count=np.inf, conflicts=None)), clock, favour)
-    rank = np.empty(len(sites), dtype=int)
-    rank[np.concatenate([order, np.setdiff1d(np.arange(len(sites)), order)]).astype(int)] = np.arange(len(sites)) + 1
-    return rank

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...progress import Progress
+from ..common.enums import Objective
 from ..solver.bound import Bound, tighten, tolls_of_choice
 from ..solver.branch import FEW_SITES, branch
 from ..solver.clock import Clock
@@ -16,7 +17,6 @@ from ..solver.search import find_bound, money_price, solve
 from ..solver.solution import Layout
 from .certificate import certificate
 from .enumeration import choices_among
-from .formulation import Objective
 from .instance import Case
 from .options import lists_every_mix
 from .valuation import Batch, Outcome, Valuation

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints, ratio, run_sums, starts_of
 from ...sizing.knapsack import best_choice
+from ..common.enums import SERVING, Objective
 from ..solver.port_choice import limits_of
 from ..solver.problem import BUDGET_ROUNDING
 from .catchments import PointCatchments, PolygonCatchments, stacked
-from .formulation import SERVING, Objective
 from .instance import Case
 from .options import Options, port_options
 

@@ -20,10 +20,10 @@ from ...sizing.loads import LoadModel
 from ...sizing.rule import PortRule, Sizing
 from ...space.reach import STRAIGHT_LINE
 from ...travel import Travel
+from ..common.build_order import by_yield
+from ..common.enums import Objective, SocialSolver
 from ..common.places import sites_and_places
-from ..common.plan import by_yield
 from ..common.request import Brief
-from ..served.formulation import Objective
 from ..solver.clock import Clock
 from .competitors import with_competitors
 from .enumeration import best_of_all, is_small
@@ -32,7 +32,7 @@ from .incumbents import Found
 from .instance import Town, limit_of
 from .lower_bound import lower_bound, unavoidable_cost
 from .plan import CountCost, SocialPlan
-from .solvers import PATIENCE, Search, SocialSolver
+from .solvers import PATIENCE, Search
 
 _NO_RADIUS = Assumptions(radius_m=0, radius_min=0)
 _LOOSE_GAP = 0.1

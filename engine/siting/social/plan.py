@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ..common.plan import AnyPlan, added_gap_between, gap_between
+from ..common.gaps import added_gap_between, gap_between
+from ..common.plan import AnyPlan
 from .evaluate import Outcome
 
 

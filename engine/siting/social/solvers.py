@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from ...data import Stations
 from ...progress import Progress
 from ...space.reach import StraightLine
+from ..common.enums import SocialSolver
 from ..solver.clock import Clock
 from ..solver.swarms import asapso, irdpso
 from .counts import Sweep
@@ -27,12 +27,6 @@ _NEAR = 6
 _OTHER_COUNTS = np.array([0.96, 0.98, 1.02, 1.05, 1.1])
 _FEW_STATIONS = 40
 _MOST_PAIRS, _FEWEST_POINTS, _ENOUGH_POINTS = 3_000_000, 1500, 4000
-
-
-class SocialSolver(IntEnum):
-    AUTOMATIC = 0
-    IRDPSO = 1
-    ASAPSO = 2
 
 
 @dataclass(frozen=True, eq=False)
