@@ -22,7 +22,7 @@ from .station_ids import distinct_ids, filled_column
 
 if TYPE_CHECKING:
     from ...engine.siting.common.plan import AnyPlan
-    from ...engine.siting.hourly.optimize import HourlyPlan
+    from ...engine.siting.hourly.plan import HourlyPlan
     from ...engine.sizing.stations import SizedStations
 
 

@@ -11,7 +11,7 @@ from ..data import Stations
 if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
     from ..siting.common.plan import AnyPlan, Plan, PriorityCost
-    from ..siting.hourly.optimize import HourlyPlan
+    from ..siting.hourly.plan import HourlyPlan
     from ..siting.social.plan import SocialPlan
 
 

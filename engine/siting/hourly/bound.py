@@ -10,8 +10,8 @@ from ...arrays import Floats, Ints, sums_by
 from ...progress import Progress
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
+from .instance import Market
 from .needs import Filling
-from .solution import Market
 
 _FEWEST_STEPS, _MOST_STEPS = 80, 240
 _PAIR_STEPS = 6e7

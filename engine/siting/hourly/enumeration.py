@@ -14,8 +14,9 @@ from ...arrays import Floats, Ints
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
 from .bound import mix_values
+from .instance import Market
 from .needs import Filling
-from .solution import Layout, Market
+from .solution import Layout
 
 _FEW_SITES = 24
 _MOST_CUTS, _CUTS_AT_ONCE = 400, 16

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, ratio
+from ...arrays import Floats, ratio
 from ...assumptions import DEFAULTS, Assumptions
 from ...data import NO_STATIONS, Demand, Stations, with_known_ports
-from ...errors import ChargePlannerError, InfeasibleError, InputError
+from ...errors import InputError
 from ...geometry import Polygons
 from ...progress import Progress
-from ...sizing.costs import Prices, rated_kw
+from ...sizing.costs import Prices
 from ...sizing.loads import LoadModel
 from ...sizing.power import derating
 from ...sizing.rule import PortLimits, PortRule, Sizing, port_limits
@@ -20,55 +20,19 @@ from ...space.reach import STRAIGHT_LINE, Reach, build_reach
 from ...travel import Travel
 from ..common.build_order import by_yield
 from ..common.enums import Objective
-from ..common.gaps import added_gap_between, gap_between
 from ..common.places import sites_and_places
 from ..common.request import Brief
 from ..solver.clock import Clock
-from ..solver.problem import BUDGET_ROUNDING
+from .check import check_budget, check_hourly_plan
+from .instance import Market
 from .needs import Needs, Visits, visits_of
-from .solution import Layout, Market
+from .plan import HourlyPlan
+from .solution import Layout
 from .solve import solve
 
 PAPER = replace(DEFAULTS, min_ports=1, max_ports=8)
 _MOST_PORTS = 60
 _DEFAULT_STATIONS = 10
-
-
-@dataclass(frozen=True, eq=False)
-class HourlyPlan:
-    """The existing stations, then the new ones, with one value each in the arrays.
-
-    `whole_kwh` is what they serve if no car may change station between hours. No plan over the same sites,
-    `sites_weighed` in number, serves more than `bound`. `baseline` is what the existing stations serve alone.
-    """
-
-    stations: Stations
-    candidate: Ints
-    rank: Ints
-    kwh_day: Floats
-    station_costs: Floats
-    bound: float
-    whole_kwh: float
-    budget: float
-    baseline: float = np.nan
-    sites_weighed: int = 0
-    added_ports: Floats | None = None
-
-    @property
-    def objective_value(self) -> float:
-        return float(self.kwh_day.sum())
-
-    @property
-    def cost(self) -> float:
-        return float(self.station_costs.sum())
-
-    @property
-    def gap(self) -> float:
-        return gap_between(self.objective_value, self.bound)
-
-    @property
-    def added_gap(self) -> float:
-        return added_gap_between(self.objective_value, self.bound, self.baseline)
 
 
 def _whole_sessions(visits: Visits, reach: Reach, ports: Floats, progress: Progress) -> float:
@@ -86,35 +50,6 @@ def _whole_sessions(visits: Visits, reach: Reach, ports: Floats, progress: Progr
             if left <= 1e-9:
                 break
     return float(served)
-
-
-def _check_budget(market: Market) -> None:
-    costs = market.all_costs
-    needed, free = costs.min(axis=1).sum(), costs[:, 0] == 0
-    what = "the required sites cost"
-    if not needed and free.any() and not ((costs > 0) & (costs <= market.budget)).any():
-        needed, what = costs[free, 1:].min(), "the cheapest station costs"
-    if needed > market.budget * BUDGET_ROUNDING:
-        raise InfeasibleError(
-            f"The budget of {market.budget:,.0f} is below the {needed:,.0f} that {what}. Raise BUDGET to that."
-        )
-
-
-def _check_plan(market: Market, ports: Ints, value: float, bound: float) -> None:
-    limits, built, total = market.limits, ports.any(axis=1), ports.sum(axis=1)
-    passed = {
-        "it is over the budget": market.prices.capital(ports, limits.kept)[built].sum() <= market.budget * (1 + 1e-9),
-        "a station has too few ports": (total >= limits.least)[built | market.required].all(),
-        "a station has too many ports": (total <= limits.most).all(),
-        "a station has too much power": (rated_kw(ports, market.prices.assumptions) <= limits.most_kw + 1e-6).all(),
-        "an existing station lost ports": (ports >= limits.kept).all(),
-        "its value is beyond its bound": value <= bound,
-    }
-    if faults := [fault for fault, holds in passed.items() if not holds]:
-        raise ChargePlannerError(
-            f"The plan failed its final check and was not written: {'; '.join(faults)}. "
-            "Please report it, and try another SEED meanwhile."
-        )
 
 
 def _reallocated(existing: Stations, given: Assumptions, progress: Progress) -> tuple[Stations, float]:
@@ -196,7 +131,7 @@ def optimize_hourly_coverage(
     limits = PortLimits.of(sites, given, np.minimum(most, _MOST_PORTS), by_power=True)
     needs = Needs.of(visits, reach, np.where(sites.new, 1, derating(sites, given)))
     market = Market(needs, Prices.of(sites, given), limits, sites.required, budget)
-    _check_budget(market)
+    check_budget(market)
     progress.step(0.15)
     layout, bound = solve(market, clock, seed, progress.part(0.15, 0.95))
     layout.drop_idle_ports(clock.check)
@@ -204,7 +139,7 @@ def optimize_hourly_coverage(
     chosen = np.flatnonzero(ports.any(axis=1) | ~sites.new)
     value = float(kwh[chosen].sum())
     bound = value if bound is None else bound
-    _check_plan(market, ports, value, bound)
+    check_hourly_plan(market, ports, value, bound)
     stations = sites.take(chosen).changed(slow_ports=ports[chosen, 0], fast_ports=ports[chosen, 1])
     costs = Prices.of(stations, given).capital(ports[chosen], limits.kept[chosen])
     today = Layout(replace(market, required=np.zeros(len(sites), dtype=bool)))

@@ -13,8 +13,9 @@ from ...progress import Progress
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
 from .bound import Guide, mix_values
+from .instance import Market
 from .needs import Filling
-from .solution import Change, Layout, Market
+from .solution import Change, Layout
 
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1), (1, -1), (-1, 1))
 _MOVES_PER_SITE = 3

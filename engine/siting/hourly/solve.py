@@ -8,8 +8,9 @@ from ...progress import Progress
 from ..solver.clock import Clock
 from .bound import find_guide
 from .enumeration import is_small, make_best
+from .instance import Market
 from .search import Search
-from .solution import Layout, Market
+from .solution import Layout
 
 _QUICK_WORK, _MOST_WORK = 1.5e5, 1e7
 

@@ -15,7 +15,8 @@ from ..solver.clock import Clock
 from ..solver.local_search import descend
 from ..solver.search import money_price, quick_layout
 from ..solver.solution import Layout
-from .instance import Case, Setting
+from .instance import Case
+from .sampled import Setting
 
 _STEPS_PER_RADIUS = 2.5
 _REFINEMENTS = 3

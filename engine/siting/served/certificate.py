@@ -20,7 +20,8 @@ from ...space.envelope import envelope
 from ...space.mesh import Mesh
 from ...space.zones import BoxIndex
 from ..solver.moves import list_moves
-from ..solver.port_choice import PortTariff, capacities, menu_by_kind
+from ..solver.port_choice import PortTariff
+from ..solver.port_menu import capacities, menu_by_kind
 from ..solver.problem import Problem
 from ..solver.solution import Layout
 from .instance import Case

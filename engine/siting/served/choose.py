@@ -14,12 +14,13 @@ from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.search import find_bound, quick_layout, solve
 from ..solver.solution import Layout
+from .affordable import check_affordable
 from .covering import fewest_sites, least_worst
 from .enumeration import best_affordable, best_served, every_choice
 from .formulation import costs_with
 from .instance import Case
 from .least_costs import least_tariff
-from .repair import check_affordable, within_true_budget
+from .repair import within_true_budget
 from .search import search_served
 from .valuation import Outcome, Valuation
 

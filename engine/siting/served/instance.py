@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,36 +13,19 @@ from ...arrays import Floats, Ints, ratio, starts_of, sums_by
 from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices
-from ...sizing.loads import LoadModel, Loads
+from ...sizing.loads import Loads
 from ...sizing.rule import PortLimits, port_limits
 from ...sizing.stations import SizedStations, size_loads, with_ports
 from ...space.grouping import places_of
 from ...space.reach import Reach, StraightLine
-from ...space.sampling import Samples
 from ...space.service import drawn_shares
 from ..common.enums import SERVING
-from ..common.request import Brief
-from ..common.zones import ZoneDemand
-from ..solver.port_choice import PortTariff, port_tariff
+from ..solver.port_choice import PortTariff
 from ..solver.problem import BUDGET_ROUNDING, Problem
-from ..solver.step_cost import Tariff, corrected, typical_tariff
-from .formulation import Market, Posed, pose
-
-
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """All that does not depend on the sites. Demand in the `zones` counts `weight` times."""
-
-    brief: Brief
-    samples: Samples
-    market: Market
-    loads: LoadModel
-    zones: ZoneDemand | None = None
-    weight: float = 1.0
-
-    def weighted(self, weight: float) -> Setting:
-        favour = None if weight == 1 or self.zones is None else 1 + (weight - 1) * self.zones.inside
-        return replace(self, market=self.market.changed(favour=favour), weight=weight)
+from ..solver.step_cost import Tariff
+from .cost_functions import corrected, port_tariff, typical_tariff
+from .formulation import Posed, pose
+from .sampled import Setting
 
 
 class Case:

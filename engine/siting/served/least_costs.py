@@ -7,7 +7,8 @@ import numpy as np
 from ...arrays import cross
 from ...geometry import Polygons, following
 from ..common.enums import Objective
-from ..solver.step_cost import Tariff, flat_tariff, kindest_tariff
+from ..solver.step_cost import Tariff
+from .cost_functions import flat_tariff, kindest_tariff
 from .instance import Case
 
 

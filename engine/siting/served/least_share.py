@@ -20,7 +20,8 @@ from .choose import Choice
 from .enumeration import every_choice
 from .finish import finish
 from .formulation import pose
-from .instance import Case, Setting
+from .instance import Case
+from .sampled import Setting
 from .share_ports import best_with_share
 from .valuation import Outcome, Valuation
 

@@ -25,10 +25,11 @@ from .anywhere import lattice, refined
 from .beyond_reach import beyond_reach
 from .choose import Choice, choose_sites
 from .finish import finish
-from .formulation import Market
-from .instance import Case, Setting
+from .instance import Case
+from .market import Market
 from .priority import plan_with_priority
 from .repair import filled_to_count
+from .sampled import Setting
 from .search import bound_served
 from .sparrow_siting import sites_by_sparrows
 from .valuation import Valuation

@@ -19,8 +19,8 @@ from ..common.plan import Plan, PriorityCost
 from ..common.priority import Priority
 from ..common.zones import ZoneDemand
 from ..solver.clock import Clock
-from .instance import Setting
 from .least_share import plan_by_enumeration, plan_by_exchanges
+from .sampled import Setting
 
 _USUAL_WEIGHT = 2.0
 _WEIGHTS = (1.5, 2.5, 6.0, 30.0, 1000.0)

@@ -13,54 +13,15 @@ from ..common.enums import SERVING
 from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
 from ..solver.local_search import cut_to_budget, descend
-from ..solver.port_choice import PortTariff
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.solution import Layout
-from ..solver.step_cost import Tariff, corrected
+from ..solver.step_cost import Tariff
+from .cost_functions import corrected
 from .instance import Case
 from .valuation import Batch, Valuation
 
 _TRIES_TO_SPEND = 5
 _TRIES_TO_SAVE = 8
-_CHEAPEST_TRIED = 12
-
-
-def check_affordable(valuation: Valuation) -> None:
-    """Refuse a budget that cannot pay for the required sites, or for any station at all."""
-    case, budget = valuation.case, valuation.case.brief.budget
-    if np.isinf(budget):
-        return
-    required = np.flatnonzero(case.sites.required)
-    if len(required):
-        cost = Batch(valuation, [required]).least_costs()[0]
-        if cost > budget * BUDGET_ROUNDING:
-            raise InfeasibleError(
-                f"The budget of {budget:,.0f} is below the {cost:,.0f} that the required sites cost. "
-                f"Raise BUDGET to {np.ceil(cost):,.0f}, or require fewer sites."
-            )
-        return
-    problem, prices = case.posed.problem, case.prices
-    useful = np.flatnonzero(problem.alone(problem.gain) > 0)
-    if not len(useful) or problem.tariff is None or problem.load is None:
-        return
-    if isinstance(problem.tariff, PortTariff) and not case.brief.full_size:
-        guess = problem.tariff.least_costs()[useful]
-    else:
-        guess = problem.tariff.price(useful, problem.alone(problem.load)[useful])[0]
-    likely = useful[np.argsort(guess, kind="stable")[:_CHEAPEST_TRIED]]
-    costs = np.concatenate([batch.least_costs() for batch in valuation.batches(list(likely[:, None]))])
-    if costs.min() > budget * BUDGET_ROUNDING:
-        site = prices.site[likely[costs.argmin()]]
-        smaller = "switch FULL_SIZE off" if case.brief.full_size else "set FAST_SHARE to 0 for slow ports only"
-        remedy = (
-            ", or lower MIN_PORTS"
-            if problem.capped and not case.brief.full_size
-            else f", lower MIN_PORTS, or {smaller}"
-        )
-        raise InfeasibleError(
-            f"The budget of {budget:,.0f} is below the cheapest station, {costs.min():,.0f} (site {site:,.0f} + ports "
-            f"{costs.min() - site:,.0f}). Raise BUDGET to {np.ceil(costs.min()):,.0f}{remedy}."
-        )
 
 
 def within_true_budget(case: Case, problem: Problem, sites: Ints, core: Ints, price: float, clock: Clock) -> Ints:

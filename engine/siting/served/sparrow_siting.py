@@ -15,10 +15,10 @@ from ..solver.port_choice import PortTariff
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.solution import Layout
 from ..solver.sparrow import sparrow_search
+from .affordable import check_affordable
 from .anywhere import sites_at
 from .formulation import pose
 from .instance import Case
-from .repair import check_affordable
 from .valuation import Valuation
 
 # A sparrow's price of money lies within this factor of the first guess.

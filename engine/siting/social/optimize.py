@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, given_or, ratio
+from ...arrays import Floats, given_or, ratio
 from ...assumptions import Assumptions
 from ...data import NO_STATIONS, Demand, Stations, lacks_ports, names_of
 from ...errors import InfeasibleError, InputError
@@ -20,22 +19,18 @@ from ...sizing.loads import LoadModel
 from ...sizing.rule import PortRule, Sizing
 from ...space.reach import STRAIGHT_LINE
 from ...travel import Travel
-from ..common.build_order import by_yield
 from ..common.enums import Objective, SocialSolver
 from ..common.places import sites_and_places
 from ..common.request import Brief
 from ..solver.clock import Clock
 from .competitors import with_competitors
 from .enumeration import best_of_all, is_small
-from .evaluate import Outcome
-from .incumbents import Found
+from .finish import finish
 from .instance import Town, limit_of
-from .lower_bound import lower_bound, unavoidable_cost
-from .plan import CountCost, SocialPlan
-from .solvers import PATIENCE, Search
+from .plan import SocialPlan
+from .solvers import Search
 
 _NO_RADIUS = Assumptions(radius_m=0, radius_min=0)
-_LOOSE_GAP = 0.1
 
 
 def optimize_social_cost(
@@ -118,7 +113,7 @@ def optimize_social_cost(
         found, bound = best_of_all(town, sites, counts, clock, progress)
     else:
         found = search.automatic()
-    return _finish(search, found, bound, rows, progress)
+    return finish(search, found, bound, rows, progress)
 
 
 def _hours_per_km(demand: Demand, given: Assumptions, hourly_kmh: Sequence[float], speed_kmh: Floats | None) -> Floats:
@@ -152,73 +147,3 @@ def _allowed_counts(sites: Stations, low: int | None, high: int | None) -> tuple
         )
     fewest = max(low or 0, int(sites.required.sum()), int(sites.new.all()))
     return fewest, max(min(usable if high is None else high, usable), fewest)
-
-
-def _too_heavy(search: Search) -> Ints:
-    """The points that need more ports, each alone, than any site allows."""
-    town = search.town
-    needed = town.brief.rule.needed(town.loads).sum(axis=1) * (town.rival < 0) * (not town.is_pooled)
-    return np.flatnonzero(needed > town.limits(search.sites).most.max())
-
-
-def _feasible_best(search: Search, found: Found, progress: Progress) -> Outcome:
-    (low, high), clock = search.counts, search.clock
-    spacing = search.town.brief.min_spacing_m * search.town.spacing_detour
-    if not found.best:
-        raise InfeasibleError(
-            f"No room was found for {low:,} new stations {spacing:,.0f} m apart. Lower MIN_COUNT or MIN_SPACING."
-        )
-    best, tried = found.ranked()[0], max(found.best)
-    if best.remedies:
-        other = "allow more stations" if best.count == high else "lower MIN_SPACING" if spacing else ""
-        other = "raise TIME_LIMIT" if clock.ran_out else other
-        if len(heavy := _too_heavy(search)):
-            other = f"spread the demand at {names_of(search.town.points, heavy)}, which no one station can hold"
-        raise InfeasibleError(
-            f"No plan with {min(found.best):,} to {tried:,} new stations was found within the limits. The nearest, "
-            f"with {best.count:,}, works if you {', and '.join(best.remedies)}." + f" Or {other}." * bool(other)
-        )
-    if clock.ran_out:
-        progress.warn(f"The search was cut short at {tried:,} stations to keep to TIME_LIMIT.")
-    elif tried < high:
-        crowded = spacing and (search.asked[1] or tried < best.count + PATIENCE)
-        why = "no more fit the spacing" if crowded else "more would cost more"
-        progress.info(f"The sweep ends at {tried:,} stations, as {why}.")
-    if best.count == high > low:
-        progress.warn("The cheapest plan has the most stations allowed. More might be cheaper still.")
-    return best
-
-
-def _finish(search: Search, found: Found, bound: float | None, rows: Ints | None, progress: Progress) -> SocialPlan:
-    town, sites, best = search.town, search.sites, _feasible_best(search, found, progress)
-    new, sized, old = best.stations.new, best.sized, len(search.town.brief.existing)
-    if rows is None:
-        moved = cKDTree(sites.xy[old:]).query(best.stations.xy)[0] > 0
-        sites = sites.join(best.stations.take(np.flatnonzero(new & moved)))
-        progress.info(
-            f"Sites may lie anywhere. The bound holds for {len(sites) - old:,} places: the plan's own, and others "
-            "spread over the demand."
-        )
-    baseline = unavoidable_cost(town, sites, progress)
-    if bound is None:
-        bound = max(lower_bound(town, sites, best, search.counts, search.clock, progress).value, baseline)
-    candidate = np.full(len(new), -1)
-    candidate[new] = -1 if rows is None else rows[best.candidate[new] - old]
-    plan = SocialPlan(
-        sized,
-        candidate,
-        by_yield(new, sized.kwh_day, sized.station_costs),
-        best.items,
-        best.totals,
-        best.trip,
-        bound,
-        [CountCost.of(found.best[count]) for count in sorted(found.best)],
-        found.history,
-        baseline,
-        len(sites) - old,
-        best.weight if town.is_weighted else None,
-    )
-    if plan.added_gap > _LOOSE_GAP:
-        progress.warn(f"The bound is loose here: the plan is within {plan.added_gap:.0%} of the best, or nearer.")
-    progress.step(1)
-    return plan
