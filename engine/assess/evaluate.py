@@ -25,7 +25,7 @@ from ..travel import Travel
 from .arrivals import draw_arrivals
 from .business import BusinessCase, business_case
 from .replay import Replay, replay_days, replay_requests
-from .standing import Judge, Standing, counted_by_replay
+from .standing import Evaluator, Standing, counted_by_replay
 
 # The four groups of Yi et al. (2023): the first two are today's stations, and the others the plan's.
 GROUPS = ("keep", "move", "matched", "new")
@@ -156,10 +156,10 @@ def evaluate_plan(
     if residents is not None and not residents.kwh_day.any():
         progress.warn("Nobody lives in the area, so residents near a charger are not counted. Check POPULATION.")
         residents = None
-    judge = Judge(demand, residents, rule, travel)
+    evaluator = Evaluator(demand, residents, rule, travel)
     before, after = (
-        judge.standing(baseline, old_weights, play, progress.part(0, 0.5)),
-        judge.standing(stations, weights, play, progress.part(0.5, 1)),
+        evaluator.standing(baseline, old_weights, play, progress.part(0, 0.5)),
+        evaluator.standing(stations, weights, play, progress.part(0.5, 1)),
     )
     by_replay = measure == Measure.REPLAY
     if measure == Measure.AUTOMATIC:

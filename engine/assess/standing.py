@@ -44,7 +44,7 @@ class Standing:
     replay: Replay
 
 
-class Judge:
+class Evaluator:
     def __init__(self, demand: Demand, residents: Demand | None, rule: PortRule, travel: Travel) -> None:
         self._demand, self._residents, self._rule, self._travel = demand, residents, rule, travel
         self._model = LoadModel(demand, rule.assumptions)

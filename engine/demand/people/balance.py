@@ -43,7 +43,7 @@ class Synthesis:
     drawn: list[Floats]
 
 
-class _Cells:
+class _ControlCells:
     """Households that no control tells apart are one type. A cell is a type in a zone that may use it."""
 
     def __init__(self, controls: list[Control], weights: Floats, pool: Ints, pool_of_zone: Ints) -> None:
@@ -69,7 +69,7 @@ class _Cells:
 
 
 def _balanced(
-    cells: _Cells, controls: list[Control], start: Floats, factors: tuple[float, float], progress: Progress
+    cells: _ControlCells, controls: list[Control], start: Floats, factors: tuple[float, float], progress: Progress
 ) -> Floats:
     """Each control in turn scales the weights that it counts, and gives way a little itself. The first never does."""
     weights, relaxed, parts = start.copy(), [control.targets.astype(float) for control in controls], []
@@ -144,7 +144,7 @@ def synthesize_households(
     if any((control.counts < 0).any() for control in controls):
         raise InputError("A control's expression gives values below 0. Write it as a condition or a count.")
     pool = np.zeros(len(weights), dtype=int) if pool is None else pool
-    cells = _Cells(
+    cells = _ControlCells(
         controls, weights, pool, np.zeros(len(households), dtype=int) if pool_of_zone is None else pool_of_zone
     )
     start = cells.type_weight[cells.type]

@@ -24,7 +24,7 @@ from .inputs import OdTable, Zones
 from .speeds import speeds_around
 
 
-class Charging(IntEnum):
+class ChargingMethod(IntEnum):
     """How driving turns into charging."""
 
     SHARE = 0
@@ -66,11 +66,11 @@ def willing_share(charge: Floats, assumptions: Assumptions) -> Floats:
 
 
 def _per_vehicle(
-    method: Charging, by_hour: Floats, charging_share: float | None, given: Assumptions, progress: Progress
+    method: ChargingMethod, by_hour: Floats, charging_share: float | None, given: Assumptions, progress: Progress
 ) -> tuple[Floats, Floats]:
     """One EV's public kWh and sessions in each hour. Sessions are NaN where they follow from the energy."""
     driven = given.km_per_day * given.kwh_per_km
-    if method == Charging.WILLINGNESS:
+    if method == ChargingMethod.WILLINGNESS:
         charge = np.maximum(given.start_charge - np.append(0, np.cumsum(by_hour)) * driven / given.battery_kwh, 0)
         # A driver charges once, on crossing the threshold, so demand follows the change in the willing share.
         sessions = np.diff(willing_share(charge, given))
@@ -151,7 +151,7 @@ def estimate_traffic_demand(
     zones: Zones | None = None,
     table: OdTable | None = None,
     ev_share: float = 0.1,
-    method: Charging = Charging.SHARE,
+    method: ChargingMethod = ChargingMethod.SHARE,
     charging_share: float | None = None,
     curve: Curve = Curve.BPR,
     gap: float = 1e-3,
@@ -184,7 +184,7 @@ def estimate_traffic_demand(
     else:
         traffic = from_zones(roads, zones, table, curve, gap, given, progress.part(0, 0.9), hindrance)[0]
     xy, km = _vehicle_km_in_cells(traffic, cell_size_m)
-    kwh, sessions = _per_vehicle(Charging(method), km.sum(axis=0) / km.sum(), charging_share, given, progress)
+    kwh, sessions = _per_vehicle(ChargingMethod(method), km.sum(axis=0) / km.sum(), charging_share, given, progress)
     evs = ratio(km, km.sum(axis=0)) * km.sum() / given.km_per_day * ev_share
     fast_share = np.broadcast_to(given.fast_by_hour or given.fast_share, 24)
     split = np.column_stack([1 - fast_share, fast_share])

@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 
 from ...arrays import Floats, Ints, ratio, sums_by
 from ...sizing.stations import SizedStations
-from ..served.instance import Case
+from ..served.instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +33,10 @@ class Unserved:
 
 
 def who_is_served(
-    case: Case, sized: SizedStations, shares: csr_matrix, costs: Floats, needed: Floats
+    instance: Instance, sized: SizedStations, shares: csr_matrix, costs: Floats, needed: Floats
 ) -> tuple[Allocation, Unserved]:
     """`costs` and `needed` are by sample: the cost to its station, and the result of `beyond_reach`."""
-    demand, samples = case.brief.demand, case.setting.samples
+    demand, samples = instance.request.demand, instance.sampled.samples
     kwh, size, reached = samples.points.kwh_day, len(demand), np.isfinite(costs)
 
     def by_row(values: Floats) -> Floats:

@@ -8,7 +8,7 @@ from ...arrays import Bools, Floats, Ints
 from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
 from ..solver.problem import Problem
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 
 
 def by_yield(new: Bools, kwh_day: Floats, costs: Floats) -> Ints:
@@ -24,7 +24,7 @@ def build_order(problem: Problem, sites: Ints, costs: Floats, clock: Clock) -> I
     """Each site's rank from 1: the next to build is the one that adds most, for its cost where there is a budget."""
     part = problem.only(sites)
     favour = 1 / np.maximum(costs, 1e-9) if np.isfinite(problem.budget) else None
-    order = fill_greedily(Layout(part.with_limits(budget=np.inf, count=np.inf, conflicts=None)), clock, favour)
+    order = fill_greedily(Solution(part.with_limits(budget=np.inf, count=np.inf, conflicts=None)), clock, favour)
     rank = np.empty(len(sites), dtype=int)
     rank[np.concatenate([order, np.setdiff1d(np.arange(len(sites)), order)]).astype(int)] = np.arange(len(sites)) + 1
     return rank

@@ -10,19 +10,19 @@ from ...errors import ChargePlannerError
 from ...sizing.costs import Prices
 from ...sizing.stations import SizedStations
 from .enums import MINIMISED
-from .request import Brief
+from .request import Request
 
 
-def check_plan(brief: Brief, sites: Stations, sized: SizedStations, value: float, bound: float) -> None:
-    _refuse(plan_faults(brief, sites, sized) + _bound_faults(brief, value, bound))
+def check_plan(request: Request, sites: Stations, sized: SizedStations, value: float, bound: float) -> None:
+    _refuse(plan_faults(request, sites, sized) + _bound_faults(request, value, bound))
 
 
-def check_bound(brief: Brief, value: float, bound: float) -> None:
-    _refuse(_bound_faults(brief, value, bound))
+def check_bound(request: Request, value: float, bound: float) -> None:
+    _refuse(_bound_faults(request, value, bound))
 
 
-def _bound_faults(brief: Brief, value: float, bound: float) -> list[str]:
-    beyond_bound = bound - value if brief.objective in MINIMISED else value - bound
+def _bound_faults(request: Request, value: float, bound: float) -> list[str]:
+    beyond_bound = bound - value if request.objective in MINIMISED else value - bound
     return [] if beyond_bound <= 1e-9 * abs(value) else ["its value is beyond its bound"]
 
 
@@ -34,8 +34,8 @@ def _refuse(faults: list[str]) -> None:
         )
 
 
-def plan_faults(brief: Brief, sites: Stations, sized: SizedStations) -> list[str]:
-    stations, given, existing = sized.stations, brief.assumptions, brief.existing
+def plan_faults(request: Request, sites: Stations, sized: SizedStations) -> list[str]:
+    stations, given, existing = sized.stations, request.assumptions, request.existing
     new = stations.take(np.flatnonzero(stations.new))
     old = stations.take(np.flatnonzero(~stations.new))
     most = np.where(np.isnan(new.max_ports), given.max_ports, new.max_ports)
@@ -49,18 +49,18 @@ def plan_faults(brief: Brief, sites: Stations, sized: SizedStations) -> list[str
         for name in ("xy", "slow_ports", "fast_ports")
     )
     passed = {
-        "it has too many new stations": len(new) <= brief.count + len(brief.built),
-        "it is over the budget": cost <= brief.budget * (1 + 1e-9),
+        "it has too many new stations": len(new) <= request.count + len(request.built),
+        "it is over the budget": cost <= request.budget * (1 + 1e-9),
         "its cost does not add up": abs(cost - sized.cost) <= 1e-9 * cost,
         "a station has too few ports": (ports >= given.min_ports).all(),
         "a station has too many ports": ((ports <= most) | (most < 1)).all(),
         "a station needs too much power": ((new.ports @ port_kw <= most_kw + 1e-6) | (most_kw == 0)).all(),
-        "a station has lost ports": (new.ports[: len(brief.built)] >= brief.built.ports).all(),
-        "two stations are too close": (apart >= brief.min_spacing_m - 1e-5).all(),
-        "a station lies outside the area": brief.in_area(new.xy).all(),
+        "a station has lost ports": (new.ports[: len(request.built)] >= request.built.ports).all(),
+        "two stations are too close": (apart >= request.min_spacing_m - 1e-5).all(),
+        "a station lies outside the area": request.in_area(new.xy).all(),
         "a station is not on a candidate site": places.issuperset(map(tuple, new.xy.tolist())),
         "a required site is missing": new.required.sum() == sites.required.sum(),
         "an existing station was changed": kept,
-        "it serves more than is wanted": sized.kwh_day.sum() <= brief.demand.kwh_day.sum() * (1 + 1e-6),
+        "it serves more than is wanted": sized.kwh_day.sum() <= request.demand.kwh_day.sum() * (1 + 1e-6),
     }
     return [fault for fault, holds in passed.items() if not holds]

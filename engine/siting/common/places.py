@@ -16,7 +16,7 @@ from ...space.grouping import places_of
 from ...space.merging import centres_of, merge_points
 from ...space.reach import nearest_sites
 from ...space.sampling import Samples, sample_demand
-from .request import Brief, check_destinations, usable_candidates
+from .request import Request, check_destinations, usable_candidates
 
 _FEWEST_PLACES = 1500
 _ENOUGH_PLACES = 4000
@@ -36,11 +36,13 @@ class Places:
         return Places(Demand(points.xy[rows], points.kwh_day[rows], ids=points.ids[rows]), self.shares[rows])
 
 
-def _free_sites(brief: Brief, points: Demand, limit_m: float) -> Floats:
+def _free_sites(request: Request, points: Demand, limit_m: float) -> Floats:
     """The middles of the demand, a coarse lattice, and enough more to bring all demand within the limit."""
-    extent = brief.extent
+    extent = request.extent
     count = (
-        _FREE_SITES if np.isinf(brief.count) else int(np.clip(10 * brief.count, 90, max(_FREE_SITES, 3 * brief.count)))
+        _FREE_SITES
+        if np.isinf(request.count)
+        else int(np.clip(10 * request.count, 90, max(_FREE_SITES, 3 * request.count)))
     )
     xy = [centres_of(points.xy, points.kwh_day, merge_points(points.xy, points.kwh_day, count))]
     size = extent[2:] - extent[:2]
@@ -50,27 +52,27 @@ def _free_sites(brief: Brief, points: Demand, limit_m: float) -> Floats:
     )
     if np.isfinite(limit_m):
         xy.append(points.xy[np.unique(np.floor(points.xy / (limit_m / 2)), axis=0, return_index=True)[1]])
-    found = brief.allowed(np.vstack(xy + ([] if brief.area is None else [brief.area.centroids])))
+    found = request.allowed(np.vstack(xy + ([] if request.area is None else [request.area.centroids])))
     if not len(found):
         raise InfeasibleError("No place lies in the area and clear of existing stations. Lower MIN_SPACING.")
     return found
 
 
 def _gather(
-    brief: Brief, samples: Samples, sites: Stations, limit: float, most_pairs: int | None, progress: Progress
+    request: Request, samples: Samples, sites: Stations, limit: float, most_pairs: int | None, progress: Progress
 ) -> Places:
     """Rows at one place are one point. Points are merged if there would be more than `most_pairs` pairs."""
-    points, travel = samples.points, brief.travel
+    points, travel = samples.points, request.travel
     group = places_of(points.xy)[1] if travel.by_position else np.arange(len(points))
     if travel.by_position and most_pairs is not None:
-        some, span = points.xy[:: len(points) // 1000 + 1], travel.span_m(brief.assumptions)
+        some, span = points.xy[:: len(points) // 1000 + 1], travel.span_m(request.assumptions)
         each = (
             len(sites) if np.isinf(span) else cKDTree(sites.xy).query_ball_point(some, span, return_length=True).mean()
         )
         most = int(max(most_pairs / max(each, 1), _FEWEST_PLACES))
         most = (
-            min(most, int(max(_ENOUGH_PLACES, 100 * brief.count)))
-            if np.isfinite(brief.count) and np.isinf(span)
+            min(most, int(max(_ENOUGH_PLACES, 100 * request.count)))
+            if np.isfinite(request.count) and np.isinf(span)
             else most
         )
         if group.max() >= most:
@@ -84,17 +86,17 @@ def _gather(
     first = np.unique(group, return_index=True)[1]
     xy = np.where(np.bincount(group)[:, None] > 1, centres_of(points.xy, points.kwh_day, group), points.xy[first])
     merged = Demand(xy, sums_by(group, points.kwh_day, 1), ids=points.ids[first])
-    places = Places(merged, csr_matrix((samples.share, (group, samples.row)), (len(xy), len(brief.demand))))
-    return _within_reach(brief, places, sites, limit, progress)
+    places = Places(merged, csr_matrix((samples.share, (group, samples.row)), (len(xy), len(request.demand))))
+    return _within_reach(request, places, sites, limit, progress)
 
 
-def _within_reach(brief: Brief, places: Places, sites: Stations, limit: float, progress: Progress) -> Places:
-    travel = brief.travel
+def _within_reach(request: Request, places: Places, sites: Stations, limit: float, progress: Progress) -> Places:
+    travel = request.travel
     cost = nearest_sites(places.points, sites, travel, np.inf, progress.quiet())[1]
     lost, routed = ~(cost <= limit + 1e-8) | np.isinf(cost), np.isfinite(cost)
     if not lost.any():
         return places
-    needed = cost[lost & routed] * travel.limit(brief.assumptions) / limit if np.isfinite(limit) else cost[:0]
+    needed = cost[lost & routed] * travel.limit(request.assumptions) / limit if np.isfinite(limit) else cost[:0]
     remedy = (
         f"{travel.radius_parameter} would have to be {np.ceil(needed.max(initial=0)):,.0f} {travel.unit} to reach it."
     )
@@ -104,26 +106,28 @@ def _within_reach(brief: Brief, places: Places, sites: Stations, limit: float, p
     rows = np.unique(places.shares[np.flatnonzero(lost)].indices)
     progress.warn(
         f"{places.points.kwh_day[lost].sum():,.1f} kWh a day is beyond the reach of every site, in the demand rows "
-        f"{names_of(brief.demand, rows)}. The rest is solved. {remedy.strip()}"
+        f"{names_of(request.demand, rows)}. The rest is solved. {remedy.strip()}"
     )
     return places.take(np.flatnonzero(~lost))
 
 
 def sites_and_places(
-    brief: Brief, candidates: Stations | None, limit: float, most_pairs: int | None, progress: Progress
+    request: Request, candidates: Stations | None, limit: float, most_pairs: int | None, progress: Progress
 ) -> tuple[Stations, Ints | None, Places]:
     """The new sites to weigh, their rows among any candidates, and the demand within `limit` of a site."""
-    travel, existing = brief.travel, brief.existing
+    travel, existing = request.travel, request.existing
     check_destinations(candidates, travel)
-    brief.warn_of_stranded(candidates, progress)
-    samples, rows = sample_demand(brief.demand, travel, brief.assumptions, progress), None
+    request.warn_of_stranded(candidates, progress)
+    samples, rows = sample_demand(request.demand, travel, request.assumptions, progress), None
     if candidates is None:
         sites = Stations(
             _free_sites(
-                brief, samples.points, min(travel.span_m(brief.assumptions), limit if travel.unit == "m" else np.inf)
+                request,
+                samples.points,
+                min(travel.span_m(request.assumptions), limit if travel.unit == "m" else np.inf),
             )
         )
     else:
-        rows = usable_candidates(brief, candidates, progress)
+        rows = usable_candidates(request, candidates, progress)
         sites = candidates.take(rows).changed(new=True, competitor=False)
-    return sites, rows, _gather(brief, samples, existing.join(sites), limit, most_pairs, progress)
+    return sites, rows, _gather(request, samples, existing.join(sites), limit, most_pairs, progress)

@@ -23,7 +23,7 @@ from .enums import Objective
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class Request:
     """`count` and `budget` are infinite where there is no limit. The budget covers what is `built`, too."""
 
     demand: Demand
@@ -94,18 +94,18 @@ def check_destinations(candidates: Stations | None, travel: Travel) -> None:
         raise InputError("A cost matrix lists its own destinations. Give them as CANDIDATES.")
 
 
-def usable_candidates(brief: Brief, candidates: Stations, progress: Progress) -> Ints:
+def usable_candidates(request: Request, candidates: Stations, progress: Progress) -> Ints:
     """The candidates that lie in the area and keep their distance from existing stations."""
     if not len(candidates):
-        if len(brief.built):
+        if len(request.built):
             return np.empty(0, dtype=int)
         raise InputError("There are no candidate sites. Add some, or leave CANDIDATES out to build anywhere.")
     usable = np.ones(len(candidates), dtype=bool)
     for allowed, fault, remedy in (
-        (brief.in_area(candidates.xy), "lie outside the area", "Widen AREA"),
+        (request.in_area(candidates.xy), "lie outside the area", "Widen AREA"),
         (
-            brief.clear_of_existing(candidates.xy),
-            f"lie within {brief.min_spacing_m:,.0f} m of an existing station",
+            request.clear_of_existing(candidates.xy),
+            f"lie within {request.min_spacing_m:,.0f} m of an existing station",
             "Lower MIN_SPACING",
         ),
     ):
@@ -114,28 +114,28 @@ def usable_candidates(brief: Brief, candidates: Stations, progress: Progress) ->
         if candidates.required[barred].any():
             names = names_of(candidates, barred[candidates.required[barred]])
             raise InfeasibleError(f"The required sites {names} {fault}. {remedy}, or do not require them.")
-        if not usable.any() and not len(brief.built):
+        if not usable.any() and not len(request.built):
             raise InfeasibleError(f"All the candidates {fault}. {remedy}, or add other candidates.")
         if len(barred):
             progress.warn(f"{len(barred):,} candidates {fault} and are left out: {names_of(candidates, barred)}.")
-    if brief.wants_exact_count and brief.count > usable.sum():
+    if request.wants_exact_count and request.count > usable.sum():
         raise InfeasibleError(
-            f"{brief.count:,.0f} new stations were asked for, but there are only {usable.sum():,} usable candidates. "
+            f"{request.count:,.0f} new stations were asked for, but there are only {usable.sum():,} usable candidates. "
             f"Lower COUNT to {usable.sum()}, or add candidates."
         )
-    _check_required(brief, candidates.take(np.flatnonzero(candidates.required)))
+    _check_required(request, candidates.take(np.flatnonzero(candidates.required)))
     return np.flatnonzero(usable)
 
 
-def _check_required(brief: Brief, required: Stations) -> None:
-    if len(required) > brief.count:
+def _check_required(request: Request, required: Stations) -> None:
+    if len(required) > request.count:
         raise InfeasibleError(
-            f"{len(required):,} sites are required, but only {brief.count:,.0f} new stations are allowed. "
+            f"{len(required):,} sites are required, but only {request.count:,.0f} new stations are allowed. "
             f"Raise COUNT to {len(required)}."
         )
     if len(required) > 1:
         apart = cKDTree(required.xy).query(required.xy, k=2)[0][:, 1]
-        close = np.flatnonzero(apart < brief.min_spacing_m - 1e-6)
+        close = np.flatnonzero(apart < request.min_spacing_m - 1e-6)
         if len(close):
             raise InfeasibleError(
                 f"The required sites {names_of(required, close)} are closer together than the least spacing. "

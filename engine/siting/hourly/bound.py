@@ -10,7 +10,7 @@ from ...arrays import Floats, Ints, sums_by
 from ...progress import Progress
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
-from .instance import Market
+from .instance import HourlyInstance
 from .needs import Filling
 
 _FEWEST_STEPS, _MOST_STEPS = 80, 240
@@ -22,7 +22,7 @@ _ROUNDING = 1 + 5e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Guide:
+class HourlyBound:
     """A true bound; the kWh that a last unit of money buys; and each site's mean ports in the relaxed answers.
 
     `worths` holds what the items were worth after their multipliers, at the last few full passes.
@@ -71,9 +71,9 @@ def best_within(values: Floats, costs: Floats, budget: float) -> tuple[float, fl
     return bound, price, [(share, over[2]), (1 - share, under[2])]
 
 
-def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
-    needs, every = market.needs, np.arange(len(market.required))
-    tolls, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), market.all_costs
+def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> HourlyBound:
+    needs, every = instance.needs, np.arange(len(instance.required))
+    tolls, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), instance.all_costs
     bound, price, seen = float(needs.amount @ needs.worth) * _ROUNDING, 0.0, np.full(len(every), -np.inf)
     ports, chosen, everything = np.zeros((len(every), 2)), np.zeros(len(every)), needs.pairs(every)
     rounds = (
@@ -87,14 +87,14 @@ def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
             break
         if is_full:
             sites, pairs = every, everything
-        filling = Filling(needs, sites, pairs, needs.worth - tolls, market.most)
-        values = mix_values(filling.gains, market.mixes)
-        value, price, blend = best_within(values, costs[sites], market.budget * BUDGET_ROUNDING)
+        filling = Filling(needs, sites, pairs, needs.worth - tolls, instance.most)
+        values = mix_values(filling.gains, instance.mixes)
+        value, price, blend = best_within(values, costs[sites], instance.budget * BUDGET_ROUNDING)
         memory, usage = max(4 / (step + 5), 0.015), np.zeros(len(tolls))
         ports, chosen = ports * (1 - memory), chosen * (1 - memory)
         for share, mix in blend:
-            usage += share * sums_by(filling.item, filling.taken(market.mixes[mix]), len(tolls))
-            ports[sites] += memory * share * market.mixes[mix]
+            usage += share * sums_by(filling.item, filling.taken(instance.mixes[mix]), len(tolls))
+            ports[sites] += memory * share * instance.mixes[mix]
             chosen[sites] += memory * share * (mix > 0)
         if is_full:
             bound = min(bound, (value + float(tolls @ needs.amount)) * _ROUNDING)
@@ -110,4 +110,4 @@ def find_guide(market: Market, clock: Clock, progress: Progress) -> Guide:
             pairs = needs.pairs(sites)
         direction = 0.8 * direction + 0.2 * np.minimum(usage / needs.amount - 1, 3)
         tolls = np.clip(tolls + stride * needs.worth * direction, 0, needs.worth)
-    return Guide(bound, price, ports, chosen, worths)
+    return HourlyBound(bound, price, ports, chosen, worths)

@@ -6,28 +6,29 @@ from ...arrays import Ints
 from ...errors import ChargePlannerError, InfeasibleError
 from ...sizing.costs import rated_kw
 from ..solver.problem import BUDGET_ROUNDING
-from .instance import Market
+from .instance import HourlyInstance
 
 
-def check_budget(market: Market) -> None:
-    costs = market.all_costs
+def check_budget(instance: HourlyInstance) -> None:
+    costs = instance.all_costs
     needed, free = costs.min(axis=1).sum(), costs[:, 0] == 0
     what = "the required sites cost"
-    if not needed and free.any() and not ((costs > 0) & (costs <= market.budget)).any():
+    if not needed and free.any() and not ((costs > 0) & (costs <= instance.budget)).any():
         needed, what = costs[free, 1:].min(), "the cheapest station costs"
-    if needed > market.budget * BUDGET_ROUNDING:
+    if needed > instance.budget * BUDGET_ROUNDING:
         raise InfeasibleError(
-            f"The budget of {market.budget:,.0f} is below the {needed:,.0f} that {what}. Raise BUDGET to that."
+            f"The budget of {instance.budget:,.0f} is below the {needed:,.0f} that {what}. Raise BUDGET to that."
         )
 
 
-def check_hourly_plan(market: Market, ports: Ints, value: float, bound: float) -> None:
-    limits, built, total = market.limits, ports.any(axis=1), ports.sum(axis=1)
+def check_hourly_plan(instance: HourlyInstance, ports: Ints, value: float, bound: float) -> None:
+    limits, built, total = instance.limits, ports.any(axis=1), ports.sum(axis=1)
     passed = {
-        "it is over the budget": market.prices.capital(ports, limits.kept)[built].sum() <= market.budget * (1 + 1e-9),
-        "a station has too few ports": (total >= limits.least)[built | market.required].all(),
+        "it is over the budget": instance.prices.capital(ports, limits.kept)[built].sum()
+        <= instance.budget * (1 + 1e-9),
+        "a station has too few ports": (total >= limits.least)[built | instance.required].all(),
         "a station has too many ports": (total <= limits.most).all(),
-        "a station has too much power": (rated_kw(ports, market.prices.assumptions) <= limits.most_kw + 1e-6).all(),
+        "a station has too much power": (rated_kw(ports, instance.prices.assumptions) <= limits.most_kw + 1e-6).all(),
         "an existing station lost ports": (ports >= limits.kept).all(),
         "its value is beyond its bound": value <= bound,
     }

@@ -16,7 +16,7 @@ from .needs import Needs
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class HourlyInstance:
     """The problem. A `required` site is never left empty."""
 
     needs: Needs
@@ -44,7 +44,7 @@ class Market:
 
     @cached_property
     def least(self) -> Ints:
-        """The cheapest layout: the ports that stand, and the fewest at required sites."""
+        """The cheapest solution: the ports that stand, and the fewest at required sites."""
         return self.mixes[self.all_costs.argmin(axis=1)]
 
     @cached_property

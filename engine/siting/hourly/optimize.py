@@ -21,13 +21,13 @@ from ...travel import Travel
 from ..common.build_order import by_yield
 from ..common.enums import Objective
 from ..common.places import sites_and_places
-from ..common.request import Brief
+from ..common.request import Request
 from ..solver.clock import Clock
 from .check import check_budget, check_hourly_plan
-from .instance import Market
+from .instance import HourlyInstance
 from .needs import Needs, Visits, visits_of
 from .plan import HourlyPlan
-from .solution import Layout
+from .solution import HourlySolution
 from .solve import solve
 
 PAPER = replace(DEFAULTS, min_ports=1, max_ports=8)
@@ -103,7 +103,7 @@ def optimize_hourly_coverage(
         )
     # The count only sets how many free places are weighed.
     count = np.ceil(2 * budget / usual_cost) + 1 if candidates is None and usual_cost else np.inf
-    brief = Brief(
+    request = Request(
         demand,
         existing,
         Objective.FEWEST_SITES,
@@ -118,7 +118,7 @@ def optimize_hourly_coverage(
     clock, model = Clock(time_limit_s, progress), LoadModel(demand, given)
     rows_per_place = 5 if not np.isnan(demand.hour + demand.stay_h).any() and len(demand) < 50_000 else 48
     new, rows, places = sites_and_places(
-        brief, candidates, travel.limit(given), 2_500_000 // rows_per_place, progress.part(0, 0.1)
+        request, candidates, travel.limit(given), 2_500_000 // rows_per_place, progress.part(0, 0.1)
     )
     sites = existing.join(new)
     reach, visits = (
@@ -130,19 +130,19 @@ def optimize_hourly_coverage(
         progress.warn(f"Hourly coverage weighs at most {_MOST_PORTS} ports at a site.")
     limits = PortLimits.of(sites, given, np.minimum(most, _MOST_PORTS), by_power=True)
     needs = Needs.of(visits, reach, np.where(sites.new, 1, derating(sites, given)))
-    market = Market(needs, Prices.of(sites, given), limits, sites.required, budget)
-    check_budget(market)
+    instance = HourlyInstance(needs, Prices.of(sites, given), limits, sites.required, budget)
+    check_budget(instance)
     progress.step(0.15)
-    layout, bound = solve(market, clock, seed, progress.part(0.15, 0.95))
-    layout.drop_idle_ports(clock.check)
-    ports, kwh = layout.ports, layout.details()[0]
+    solution, bound = solve(instance, clock, seed, progress.part(0.15, 0.95))
+    solution.drop_idle_ports(clock.check)
+    ports, kwh = solution.ports, solution.details()[0]
     chosen = np.flatnonzero(ports.any(axis=1) | ~sites.new)
     value = float(kwh[chosen].sum())
     bound = value if bound is None else bound
-    check_hourly_plan(market, ports, value, bound)
+    check_hourly_plan(instance, ports, value, bound)
     stations = sites.take(chosen).changed(slow_ports=ports[chosen, 0], fast_ports=ports[chosen, 1])
     costs = Prices.of(stations, given).capital(ports[chosen], limits.kept[chosen])
-    today = Layout(replace(market, required=np.zeros(len(sites), dtype=bool)))
+    today = HourlySolution(replace(instance, required=np.zeros(len(sites), dtype=bool)))
     clock.warn_if_ran_out()
     return HourlyPlan(
         stations,

@@ -8,22 +8,22 @@ from functools import lru_cache
 import numpy as np
 
 from ...arrays import Floats, Ints
-from .instance import Market
+from .instance import HourlyInstance
 from .serving import Served, serve
 
 # A site and its new slow and fast ports.
 Change = dict[int, tuple[int, int]]
 
 
-class Layout:
-    def __init__(self, market: Market) -> None:
-        self.market, self.ports = market, np.zeros((len(market.required), 2), dtype=int)
+class HourlySolution:
+    def __init__(self, instance: HourlyInstance) -> None:
+        self.instance, self.ports = instance, np.zeros((len(instance.required), 2), dtype=int)
         self.value = self.cost = self.work = 0.0
         self._served = lru_cache(20_000)(self._serve)
-        self.become(market.least)
+        self.become(instance.least)
 
     def _serve(self, kind: int, stations: tuple[tuple[int, int], ...]) -> Served:
-        needs, (sites, ports) = self.market.needs, np.transpose(stations)
+        needs, (sites, ports) = self.instance.needs, np.transpose(stations)
         found = serve(needs, sites, (ports * needs.port_share[sites]).tolist(), kind)
         self.work += len(found.item) + 300
         return found
@@ -36,7 +36,7 @@ class Layout:
                 group = [seed]
                 seen.add(seed)
                 for site in group:
-                    near = self.market.neighbours(site, kind)
+                    near = self.instance.neighbours(site, kind)
                     fresh = [one for one in near[ports[near] > 0].tolist() if one not in seen]
                     seen.update(fresh)
                     group += fresh
@@ -51,7 +51,7 @@ class Layout:
 
     def dearer(self, change: Change) -> float:
         return sum(
-            self.market.cost(site, mix) - (self.market.cost(site, self.mix(site)) if self.ports[site].any() else 0)
+            self.instance.cost(site, mix) - (self.instance.cost(site, self.mix(site)) if self.ports[site].any() else 0)
             for site, mix in change.items()
         )
 
@@ -60,7 +60,7 @@ class Layout:
         sites, about = list(change), []
         for kind in (0, 1):
             moved = [site for site in sites if change[site][kind] != self.ports[site, kind]]
-            near = np.concatenate([np.empty(0, dtype=int), *(self.market.neighbours(site, kind) for site in moved)])
+            near = np.concatenate([np.empty(0, dtype=int), *(self.instance.neighbours(site, kind) for site in moved)])
             about.append(moved + near[self.ports[near, kind] > 0].tolist())
         before, old, dearer = self._value_about(about), self.ports[sites], self.dearer(change)
         self.ports[sites] = np.reshape(list(change.values()), (-1, 2))
@@ -82,7 +82,7 @@ class Layout:
 
     def drop_idle_ports(self, check: Callable[[], None]) -> None:
         """Give up the stations and the ports that cost money and add nothing, dearest station first."""
-        for site in sorted(self.open, key=lambda site: -self.market.cost(site, self.mix(site))):
+        for site in sorted(self.open, key=lambda site: -self.instance.cost(site, self.mix(site))):
             for cut in (self.mix(site), (0, 1), (1, 0)):
                 while self.ports[site].any() and (self.ports[site] >= cut).all():
                     check()
@@ -97,7 +97,7 @@ class Layout:
 
     def details(self) -> tuple[Floats, Floats]:
         """The kWh at each site, and what each item would be worth to one more port that reached it."""
-        kwh, worth = np.zeros(len(self.ports)), self.market.needs.worth.copy()
+        kwh, worth = np.zeros(len(self.ports)), self.instance.needs.worth.copy()
         for kind in (0, 1):
             for group in self._groups(self.open, kind):
                 served = self._served(kind, group)

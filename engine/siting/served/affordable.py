@@ -14,10 +14,10 @@ _CHEAPEST_TRIED = 12
 
 def check_affordable(valuation: Valuation) -> None:
     """Refuse a budget that cannot pay for the required sites, or for any station at all."""
-    case, budget = valuation.case, valuation.case.brief.budget
+    instance, budget = valuation.instance, valuation.instance.request.budget
     if np.isinf(budget):
         return
-    required = np.flatnonzero(case.sites.required)
+    required = np.flatnonzero(instance.sites.required)
     if len(required):
         cost = Batch(valuation, [required]).least_costs()[0]
         if cost > budget * BUDGET_ROUNDING:
@@ -26,11 +26,11 @@ def check_affordable(valuation: Valuation) -> None:
                 f"Raise BUDGET to {np.ceil(cost):,.0f}, or require fewer sites."
             )
         return
-    problem, prices = case.posed.problem, case.prices
+    problem, prices = instance.posed.problem, instance.prices
     useful = np.flatnonzero(problem.alone(problem.gain) > 0)
     if not len(useful) or problem.tariff is None or problem.load is None:
         return
-    if isinstance(problem.tariff, PortTariff) and not case.brief.full_size:
+    if isinstance(problem.tariff, PortTariff) and not instance.request.full_size:
         guess = problem.tariff.least_costs()[useful]
     else:
         guess = problem.tariff.price(useful, problem.alone(problem.load)[useful])[0]
@@ -38,10 +38,10 @@ def check_affordable(valuation: Valuation) -> None:
     costs = np.concatenate([batch.least_costs() for batch in valuation.batches(list(likely[:, None]))])
     if costs.min() > budget * BUDGET_ROUNDING:
         site = prices.site[likely[costs.argmin()]]
-        smaller = "switch FULL_SIZE off" if case.brief.full_size else "set FAST_SHARE to 0 for slow ports only"
+        smaller = "switch FULL_SIZE off" if instance.request.full_size else "set FAST_SHARE to 0 for slow ports only"
         remedy = (
             ", or lower MIN_PORTS"
-            if problem.capped and not case.brief.full_size
+            if problem.capped and not instance.request.full_size
             else f", lower MIN_PORTS, or {smaller}"
         )
         raise InfeasibleError(

@@ -13,10 +13,10 @@ from ...progress import Progress
 from ...space.grouping import SAME_PLACE_M
 from ..solver.clock import Clock
 from ..solver.local_search import descend
-from ..solver.search import money_price, quick_layout
-from ..solver.solution import Layout
-from .instance import Case
-from .sampled import Setting
+from ..solver.search import greedy_solution, money_price
+from ..solver.solution import Solution
+from .instance import Instance
+from .sampled import SampledDemand
 
 _STEPS_PER_RADIUS = 2.5
 _REFINEMENTS = 3
@@ -28,11 +28,11 @@ def points_around(xy: Floats, step: float) -> Floats:
     return (xy[:, None] + _AROUND * step).reshape(-1, 2)
 
 
-def lattice(setting: Setting) -> tuple[Floats, float]:
+def lattice(sampled: SampledDemand) -> tuple[Floats, float]:
     """Lattice points near the demand, with the heaviest demand points themselves; and the lattice's step."""
-    brief, points, extent = setting.brief, setting.market.points, setting.brief.extent
-    span, size = brief.travel.span_m(brief.assumptions), extent[2:] - extent[:2]
-    wanted = max(np.clip(2e6 / len(points), 100, 1500), 4 * brief.count if np.isfinite(brief.count) else 0)
+    request, points, extent = sampled.request, sampled.market.points, sampled.request.extent
+    span, size = request.travel.span_m(request.assumptions), extent[2:] - extent[:2]
+    wanted = max(np.clip(2e6 / len(points), 100, 1500), 4 * request.count if np.isfinite(request.count) else 0)
     step = max(min(span / _STEPS_PER_RADIUS, max(np.sqrt(size.prod() / wanted), size.max() / wanted)), 1.0)
     last = np.ceil(size / step)
     cells = np.unique(np.clip(np.round((points.xy - extent[:2]) / step), 0, last) @ [1, 1j])
@@ -44,11 +44,11 @@ def lattice(setting: Setting) -> tuple[Floats, float]:
         along = (cells.real, cells.imag)[axis]
         cells = cells[(along >= 0) & (along <= last[axis])]
     xy = np.column_stack([cells.real, cells.imag]) * step + extent[:2]
-    if brief.demand.polygons is None:
+    if request.demand.polygons is None:
         xy = np.vstack([xy, points.xy[np.argsort(-points.kwh_day, kind="stable")[:_HEAVIEST_POINTS]]])
-    if brief.area is not None:
-        xy = np.vstack([xy, brief.area.centroids])
-    xy = _free(setting, xy)
+    if request.area is not None:
+        xy = np.vstack([xy, request.area.centroids])
+    xy = _free(sampled, xy)
     if not len(xy):
         raise InfeasibleError(
             "No place near the demand lies in the area and far enough from the existing stations. "
@@ -57,33 +57,33 @@ def lattice(setting: Setting) -> tuple[Floats, float]:
     return xy, step
 
 
-def _free(setting: Setting, xy: Floats) -> Floats:
+def _free(sampled: SampledDemand, xy: Floats) -> Floats:
     """The points at which a station may stand, and none does."""
-    brief = setting.brief
-    xy, taken = brief.allowed(xy), np.vstack([brief.existing.xy, brief.built.xy])
+    request = sampled.request
+    xy, taken = request.allowed(xy), np.vstack([request.existing.xy, request.built.xy])
     return xy[cKDTree(taken).query(xy)[0] > 10 * SAME_PLACE_M] if len(taken) and len(xy) else xy
 
 
-def refined(setting: Setting, xy: Floats, step: float, clock: Clock, progress: Progress) -> tuple[Floats, Ints]:
+def refined(sampled: SampledDemand, xy: Floats, step: float, clock: Clock, progress: Progress) -> tuple[Floats, Ints]:
     """Add finer points around a quick plan on the lattice. Also give the sites of that plan, moved to its best."""
-    problem, built = Case(setting, Stations(xy), progress.part(0, 0.7)).posed.problem, len(setting.brief.built)
+    problem, built = Instance(sampled, Stations(xy), progress.part(0, 0.7)).posed.problem, len(sampled.request.built)
     price = money_price(problem, clock)
-    chosen, found = xy[quick_layout(problem.at_price(price), clock).sites[built:] - built], [xy]
+    chosen, found = xy[greedy_solution(problem.at_price(price), clock).sites[built:] - built], [xy]
     for level in range(1, _REFINEMENTS + 1):
         if not len(chosen) or clock.is_past(0.3):
             break
-        near = _free(setting, points_around(chosen, step / 3**level))
-        problem = Case(setting, Stations(near), progress.quiet()).posed.problem.at_price(price)
-        layout = Layout(problem, sites_at(chosen, near, built))
-        descend(layout, clock, price)
-        chosen = near[layout.sites[built:] - built]
+        near = _free(sampled, points_around(chosen, step / 3**level))
+        problem = Instance(sampled, Stations(near), progress.quiet()).posed.problem.at_price(price)
+        solution = Solution(problem, sites_at(chosen, near, built))
+        descend(solution, clock, price)
+        chosen = near[solution.sites[built:] - built]
         found.append(near if level == 1 else chosen)
     xy = np.unique(np.vstack(found), axis=0)
     return xy, sites_at(chosen, xy, built)
 
 
 def sites_at(some: Floats, among: Floats, built: int) -> Ints:
-    """The sites of a case that are `built`, and those at some of its other points."""
+    """The sites of an instance that are `built`, and those at some of its other points."""
     return np.append(np.arange(built), built + rows_of(some, among))
 
 

@@ -23,8 +23,8 @@ from ..solver.moves import list_moves
 from ..solver.port_choice import PortTariff
 from ..solver.port_menu import capacities, menu_by_kind
 from ..solver.problem import Problem
-from ..solver.solution import Layout
-from .instance import Case
+from ..solver.solution import Solution
+from .instance import Instance
 
 # The mesh is as fine as this many pairs allow, within these steps to the radius.
 _PAIRS = 1_000_000
@@ -50,10 +50,10 @@ class _Pairs:
     kind: int
 
 
-def _alike(case: Case) -> tuple[Ints, Ints]:
+def _alike(instance: Instance) -> tuple[Ints, Ints]:
     """Group the demand rows that any station draws in equal shares. Give the groups' first rows, and the groups."""
-    demand, polygons = case.brief.demand, case.brief.demand.polygons
-    if not case.brief.travel.by_position:
+    demand, polygons = instance.request.demand, instance.request.demand.polygons
+    if not instance.request.travel.by_position:
         return np.arange(len(demand)), np.arange(len(demand))
     marks = demand.xy
     if polygons is not None:
@@ -63,12 +63,12 @@ def _alike(case: Case) -> tuple[Ints, Ints]:
     return first, group.ravel()
 
 
-def _port_use(case: Case, group: Ints) -> tuple[Floats, Loads]:
+def _port_use(instance: Instance, group: Ints) -> tuple[Floats, Loads]:
     """By group and kind, no more than the load that a kWh puts on ports; and a load of 1 that is the easiest to serve.
 
     No mean over the hours is above the busiest hour's load, and the shortest stay makes for the shortest wait.
     """
-    model, size, hours = case.setting.loads, group.max() + 1, case.unit.plugged[0] ** 4
+    model, size, hours = instance.sampled.loads, group.max() + 1, instance.unit.plugged[0] ** 4
 
     def by_group(values: Floats) -> Floats:
         return np.column_stack([sums_by(group, column, size) for column in values.T])
@@ -79,24 +79,31 @@ def _port_use(case: Case, group: Ints) -> tuple[Floats, Loads]:
         plugged[rows] = np.column_stack([model.plugged_by_hour(rows, kind) @ hours[kind] for kind in (0, 1)])
     kwh, stays = by_group(model.kwh), ratio(by_group(model.sessions * model.stay_h), by_group(model.sessions))
     shortest, steady = np.where(kwh > 0, stays, 1e9).min(axis=0), np.ones((1, 2, 24))
-    use = ratio(by_group(plugged), kwh) if case.brief.rule.method == Sizing.WAIT_TARGET else np.ones(kwh.shape)
+    use = ratio(by_group(plugged), kwh) if instance.request.rule.method == Sizing.WAIT_TARGET else np.ones(kwh.shape)
     return use, Loads(np.ones((1, 2)), 24 / shortest[None], steady, steady / 24)
 
 
-def _of_points(case: Case, share: Floats, use: Floats, kind: int) -> _Pairs:
+def _of_points(instance: Instance, share: Floats, use: Floats, kind: int) -> _Pairs:
     """`share` is the kind's share of each demand row, and `use` its load for a kWh."""
-    market, reach, of_sample = case.market, case.reach, case.setting.samples.row
+    market, reach, of_sample = instance.market, instance.reach, instance.sampled.samples.row
     row, weight = reach.row, market.weight * share[of_sample]
     drawn = market.drawn(row, reach.cost) * share[of_sample][row]
     gain = (drawn - (market.held * share[of_sample])[row]) * (1 if market.favour is None else market.favour[row])
-    part = market.share_of(case.home[reach.site], row, reach.cost)
+    part = market.share_of(instance.home[reach.site], row, reach.cost)
     return _Pairs(row, reach.site, gain, drawn * use[of_sample][row], part, weight, kind)
 
 
 def _of_polygons(
-    case: Case, polygons: Polygons, kwh: Floats, use: Floats, sites: Ints, steps: float, kind: int, progress: Progress
+    instance: Instance,
+    polygons: Polygons,
+    kwh: Floats,
+    use: Floats,
+    sites: Ints,
+    steps: float,
+    kind: int,
+    progress: Progress,
 ) -> list[_Pairs]:
-    market, xy = case.market, case.sites.xy[sites]
+    market, xy = instance.market, instance.sites.xy[sites]
     radius, decay = market.limit, market.assumptions.decay
     everything = float(np.hypot(*np.ptp(np.vstack([polygons.xy, xy, market.existing.xy]), axis=0)))
     if np.isinf(radius) or (radius > everything and not decay):
@@ -113,62 +120,66 @@ def _of_polygons(
     found = envelope(mesh, xy, market.existing.xy[first], market.credit[first], radius, decay, progress)
     site, weight = sites[found.site], mesh.corner_weight[found.corner]
     load = weight * found.drawn * mesh.corner_least[found.corner]
-    part = found.part / (1 + np.append(market.crowd, 0)[case.home[site]])
+    part = found.part / (1 + np.append(market.crowd, 0)[instance.home[site]])
     return [_Pairs(found.corner, site, weight * (found.drawn - found.held), load, part, mesh.corner_weight, kind)]
 
 
-def _meshes(case: Case, plan: Layout) -> list[tuple[Ints, float]]:
+def _meshes(instance: Instance, plan: Solution) -> list[tuple[Ints, float]]:
     """Groups of sites, each with its steps to the radius. Groups do not compete, which can only raise the bound.
 
     So only sites that would not be chosen, even alone and with a coarse mesh's excess, are left to that mesh.
     """
     problem, tariff, price = plan.problem, plan.problem.tariff, 0.0
-    merit = problem.alone(problem.gain) + _COARSE_EXCESS * case.alone_kwh * case.setting.weight
+    merit = problem.alone(problem.gain) + _COARSE_EXCESS * instance.alone_kwh * instance.sampled.weight
     if isinstance(tariff, PortTariff):
         price = tariff.money_price
-        cost, loss = tariff.price(np.arange(len(merit)), merit / case.setting.weight)
+        cost, loss = tariff.price(np.arange(len(merit)), merit / instance.sampled.weight)
         merit = merit - loss - 0.9 * price * cost
     drops = list_moves(plan, np.empty(0, dtype=int), np.append(problem.required, False))
     is_full = plan.count >= problem.count and len(drops.value)
     bar = _CONTENDER * max((price * drops.cost - drops.value).min(), 0) if is_full else 0.0
     contends = (merit > bar) | plan.open[:-1]
     # A steep decay needs a finer mesh for the same excess.
-    finest = _MOST_STEPS * max(case.market.assumptions.decay / 2, 1)
+    finest = _MOST_STEPS * max(instance.market.assumptions.decay / 2, 1)
     steps = float(np.clip(np.sqrt(_PAIRS / np.pi / max(contends.sum(), 1)), _FEWEST_STEPS, finest))
     groups = (np.flatnonzero(contends), steps), (np.flatnonzero(~contends), _COARSE_STEPS)
     return [group for group in groups if len(group[0])]
 
 
-def _all_pairs(case: Case, plan: Layout, share: Floats, use: Floats, kind: int, progress: Progress) -> list[_Pairs]:
-    if not case.is_integrated or case.brief.demand.polygons is None:
-        return [_of_points(case, share, use, kind)]
-    first, group = _alike(case)
-    setting, kwh = case.setting, sums_by(group, case.brief.demand.kwh_day * share, 0)
-    polygons, use = case.brief.demand.polygons.take(first), use[first]
-    if setting.zones is not None and setting.weight > 1:
+def _all_pairs(
+    instance: Instance, plan: Solution, share: Floats, use: Floats, kind: int, progress: Progress
+) -> list[_Pairs]:
+    if not instance.is_integrated or instance.request.demand.polygons is None:
+        return [_of_points(instance, share, use, kind)]
+    first, group = _alike(instance)
+    sampled, kwh = instance.sampled, sums_by(group, instance.request.demand.kwh_day * share, 0)
+    polygons, use = instance.request.demand.polygons.take(first), use[first]
+    if sampled.zones is not None and sampled.weight > 1:
         # The zones' demand is laid on top once more for each further time that it counts.
-        cut, portion = setting.zones.cut
+        cut, portion = sampled.zones.cut
         polygons = polygons.join((cut.polygons or polygons).take(first))
-        kwh, use = np.append(kwh, kwh * portion[first] * (setting.weight - 1)), np.append(use, use / setting.weight)
-    found = (_of_polygons(case, polygons, kwh, use, *mesh, kind, progress) for mesh in _meshes(case, plan))
+        kwh, use = np.append(kwh, kwh * portion[first] * (sampled.weight - 1)), np.append(use, use / sampled.weight)
+    found = (_of_polygons(instance, polygons, kwh, use, *mesh, kind, progress) for mesh in _meshes(instance, plan))
     return [pairs for some in found for pairs in some]
 
 
-def certificate(case: Case, plan: Layout, progress: Progress) -> Problem:
+def certificate(instance: Instance, plan: Solution, progress: Progress) -> Problem:
     """A problem over the same sites whose relaxation bounds what any plan adds. `plan` is the search's best."""
-    problem, tariff, kwh = plan.problem, plan.problem.tariff, case.setting.loads.kwh
-    if not isinstance(tariff, PortTariff) or not (case.is_mixed or case.setting.weight > 1):
-        return _joined(_all_pairs(case, plan, np.ones(len(kwh)), np.ones(len(kwh)), 0, progress), problem)
-    group = _alike(case)[1]
-    (use, easiest), share = _port_use(case, group), ratio(kwh, kwh.sum(axis=1)[:, None])
-    found = [one for kind in (0, 1) for one in _all_pairs(case, plan, share[:, kind], use[group, kind], kind, progress)]
+    problem, tariff, kwh = plan.problem, plan.problem.tariff, instance.sampled.loads.kwh
+    if not isinstance(tariff, PortTariff) or not (instance.is_mixed or instance.sampled.weight > 1):
+        return _joined(_all_pairs(instance, plan, np.ones(len(kwh)), np.ones(len(kwh)), 0, progress), problem)
+    group = _alike(instance)[1]
+    (use, easiest), share = _port_use(instance, group), ratio(kwh, kwh.sum(axis=1)[:, None])
+    found = [
+        one for kind in (0, 1) for one in _all_pairs(instance, plan, share[:, kind], use[group, kind], kind, progress)
+    ]
     yields = [
         np.concatenate(
             [[], *((one.gain / np.maximum(one.load, 1e-300))[one.gain > 0] for one in found if one.kind == kind)]
         )
         for kind in (0, 1)
     ]
-    capacity = capacities(case.brief.rule, easiest, len(tariff.capacity) - 1)
+    capacity = capacities(instance.request.rule, easiest, len(tariff.capacity) - 1)
     menu = menu_by_kind(capacity, yields, tariff.menu.low.max(axis=0), tariff.limits.most.max())
     kind = np.concatenate([[], *(np.full(len(one.weight), one.kind) for one in found)]) > 0
     return _joined(found, problem.with_limits(tariff=replace(tariff, menu=menu)), kind)

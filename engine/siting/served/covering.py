@@ -12,7 +12,7 @@ from ..solver.clock import Clock
 from ..solver.local_search import descend
 from ..solver.problem import Problem
 from ..solver.search import solve
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 
 _EFFORT = 0.3
 _REWEIGHTINGS = 40
@@ -34,11 +34,11 @@ def _cover_all(problem: Problem, sites: Ints, clock: Clock) -> Ints | None:
     """Raise the weight of the rows left out until a search takes them in."""
     weight = np.ones(len(problem.weight) + 1)
     for _ in range(_REWEIGHTINGS):
-        layout = Layout(problem.with_limits(gain=weight[problem.row] * (problem.gain > 0)), sites)
-        descend(layout, clock)
-        sites, missed = layout.sites, (problem.gain[layout.owner] == 0) & (problem.weight > 0)
+        solution = Solution(problem.with_limits(gain=weight[problem.row] * (problem.gain > 0)), sites)
+        descend(solution, clock)
+        sites, missed = solution.sites, (problem.gain[solution.owner] == 0) & (problem.weight > 0)
         if not missed.any():
-            return sites if layout.is_feasible else None
+            return sites if solution.is_feasible else None
         if clock.is_past():
             break
         weight[:-1] += missed
@@ -47,8 +47,8 @@ def _cover_all(problem: Problem, sites: Ints, clock: Clock) -> Ints | None:
 
 def _thinned(problem: Problem, sites: Ints) -> Ints:
     """Drop the least useful sites until the count allows the rest."""
-    layout = Layout(problem, sites)
-    held = np.bincount(problem.site[layout.owner], problem.gain[layout.owner], problem.site_count + 1)[sites]
+    solution = Solution(problem, sites)
+    held = np.bincount(problem.site[solution.owner], problem.gain[solution.owner], problem.site_count + 1)[sites]
     return np.sort(sites[np.argsort(np.where(problem.required[sites], -np.inf, -held))[: int(problem.count)]])
 
 
@@ -57,7 +57,7 @@ def fewest_sites(
 ) -> tuple[Ints | None, int]:
     """The fewest sites found whose value reaches the target, and a number that no plan can go below."""
     proven = low = int(problem.required.sum())
-    if Layout(problem, np.flatnonzero(problem.required)).value >= target:
+    if Solution(problem, np.flatnonzero(problem.required)).value >= target:
         return np.flatnonzero(problem.required), proven
     proven = low = low + 1
     best, _ = _covers(problem, target, None, clock, rng, progress.part(0, 0.1))

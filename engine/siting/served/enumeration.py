@@ -10,9 +10,9 @@ from ...arrays import Bools, Ints
 from ...progress import Progress
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
-from .instance import Case
+from .instance import Instance
 from .options import lists_every_mix
-from .valuation import Batch, Outcome, Valuation
+from .valuation import Batch, SizedChoice, Valuation
 
 _MOST_CHOICES = 4096
 _MOST_CHOICES_ON_POLYGONS = 512
@@ -22,19 +22,19 @@ _STEP = 128
 _TIME_SHARE = 0.5
 
 
-def every_choice(case: Case) -> list[Ints] | None:
+def every_choice(instance: Instance) -> list[Ints] | None:
     """All sets of sites that the count, the spacing and the least costs allow, smallest first; None if too many."""
-    most = _MOST_CHOICES_ON_POLYGONS if case.is_integrated else _MOST_CHOICES
-    if (~case.sites.required).sum() > most or (case.is_priced and not lists_every_mix(case)):
+    most = _MOST_CHOICES_ON_POLYGONS if instance.is_integrated else _MOST_CHOICES
+    if (~instance.sites.required).sum() > most or (instance.is_priced and not lists_every_mix(instance)):
         return None
-    return choices_among(case, ~case.sites.required, most)
+    return choices_among(instance, ~instance.sites.required, most)
 
 
-def choices_among(case: Case, optional: Bools, most: float) -> list[Ints] | None:
+def choices_among(instance: Instance, optional: Bools, most: float) -> list[Ints] | None:
     """The same, of the required sites and these others."""
-    required, problem = np.flatnonzero(case.sites.required), case.limited
-    costs = case.least_costs
-    choices, pairs, sizes = [(required, -1)], 0, np.diff(case.pairs_by_site[1])
+    required, problem = np.flatnonzero(instance.sites.required), instance.limited
+    costs = instance.least_costs
+    choices, pairs, sizes = [(required, -1)], 0, np.diff(instance.pairs_by_site[1])
     for chosen, last in choices:
         pairs += sizes[chosen].sum()
         if len(choices) > most or pairs > _MOST_PAIRS:
@@ -47,7 +47,7 @@ def choices_among(case: Case, optional: Bools, most: float) -> list[Ints] | None
     return [np.sort(chosen) for chosen, _ in choices]
 
 
-def best_served(valuation: Valuation, choices: list[Ints], clock: Clock, progress: Progress) -> Outcome | None:
+def best_served(valuation: Valuation, choices: list[Ints], clock: Clock, progress: Progress) -> SizedChoice | None:
     """The choice that serves the most. None if time ran out."""
     best = None
     for first in range(0, len(choices), _STEP):
@@ -74,7 +74,7 @@ def best_affordable(
         if clock.is_past(_TIME_SHARE):
             return None
         costs = Batch(valuation, ranked[first : first + _STEP // 4]).least_costs()
-        affordable = np.flatnonzero(costs <= valuation.case.brief.budget * BUDGET_ROUNDING)
+        affordable = np.flatnonzero(costs <= valuation.instance.request.budget * BUDGET_ROUNDING)
         if len(affordable):
             return ranked[first + affordable[0]]
     return None

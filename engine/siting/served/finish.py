@@ -15,10 +15,10 @@ from ..common.enums import SERVING, Objective
 from ..common.gaps import within_rounding
 from ..common.plan import Plan, PriorityCost
 from ..solver.clock import Clock
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 from .choose import Choice
 from .formulation import costs_with, fallback_costs
-from .instance import Case
+from .instance import Instance
 from .search import affordable_part
 from .valuation import Valuation
 
@@ -27,25 +27,29 @@ def finish(
     valuation: Valuation, choice: Choice, rows: Ints | None, needed: Floats, clock: Clock, progress: Progress
 ) -> Plan:
     """`rows` are the new sites' rows among the candidates, and `needed` is what `beyond_reach` gave."""
-    case, brief, chosen, outcome = valuation.case, valuation.case.brief, choice.sites, choice.outcome
-    old, built, posed = len(brief.existing), len(brief.built), case.posed
-    if brief.objective in SERVING:
+    instance, request, chosen, outcome = valuation.instance, valuation.instance.request, choice.sites, choice.outcome
+    old, built, posed = len(request.existing), len(request.built), instance.posed
+    if request.objective in SERVING:
         outcome = outcome or affordable_part(valuation, chosen)
         chosen = outcome.sites
     shares = valuation.whole.shares(chosen)
-    sized = case.size(chosen, shares, None if outcome is None else outcome.ports)
-    costs = costs_with(case.market, case.reach, chosen)
-    won = _won(case, sized.stations, progress) if brief.objective == Objective.MARKET_SHARE else None
-    value = _value(case, sized, costs, progress) if won is None else posed.offset + Layout(posed.problem, chosen).value
+    sized = instance.size(chosen, shares, None if outcome is None else outcome.ports)
+    costs = costs_with(instance.market, instance.reach, chosen)
+    won = _won(instance, sized.stations, progress) if request.objective == Objective.MARKET_SHARE else None
+    value = (
+        _value(instance, sized, costs, progress)
+        if won is None
+        else posed.offset + Solution(posed.problem, chosen).value
+    )
     priority = None
-    if outcome is not None and case.setting.zones is not None:
-        inside, held, extra = valuation.today.inside, valuation.today.value, case.setting.weight - 1
+    if outcome is not None and instance.sampled.zones is not None:
+        inside, held, extra = valuation.today.inside, valuation.today.value, instance.sampled.weight - 1
         share = ratio(outcome.inside - inside, value - held + extra * inside)
-        priority = PriorityCost(case.setting.weight, float(share), np.nan, value, 0.0)
+        priority = PriorityCost(instance.sampled.weight, float(share), np.nan, value, 0.0)
         value += extra * outcome.inside
     bound = within_rounding(choice.bound, value, posed.offset)
-    check_plan(brief, case.sites, sized, value, bound)
-    candidate = np.concatenate([np.full(built, -1), np.full(len(case.sites) - built, -1) if rows is None else rows])
+    check_plan(request, instance.sites, sized, value, bound)
+    candidate = np.concatenate([np.full(built, -1), np.full(len(instance.sites) - built, -1) if rows is None else rows])
     rank = build_order(posed.problem, chosen, sized.station_costs[old:], clock)
     plan = Plan(
         sized,
@@ -54,13 +58,13 @@ def finish(
         float(value),
         float(bound),
         clock.ran_out,
-        *who_is_served(case, sized, shares, costs, needed),
+        *who_is_served(instance, sized, shares, costs, needed),
         won,
         priority,
         _baseline(valuation),
-        len(case.sites) - built,
+        len(instance.sites) - built,
     )
-    _explain_small_stations(case, sized, progress)
+    _explain_small_stations(instance, sized, progress)
     warn_of_shortfalls(sized, progress)
     if built and len(chosen) == built:
         progress.warn("no station is added, as the money is too little for one, or serves more at those that stand.")
@@ -70,10 +74,10 @@ def finish(
     return plan
 
 
-def _explain_small_stations(case: Case, sized: SizedStations, progress: Progress) -> None:
-    brief, stations = case.brief, sized.stations
+def _explain_small_stations(instance: Instance, sized: SizedStations, progress: Progress) -> None:
+    request, stations = instance.request, sized.stations
     smaller = stations.new & (sized.unmet_kwh > 0)
-    if brief.objective in SERVING and np.isfinite(brief.budget) and not brief.full_size and smaller.any():
+    if request.objective in SERVING and np.isfinite(request.budget) and not request.full_size and smaller.any():
         without = (smaller & (stations.fast_ports == 0) & (sized.needed_fast > 0)).sum()
         progress.info(
             f"{smaller.sum():,} new stations have fewer ports than their demand wants, and {without:,} of them no fast "
@@ -84,36 +88,36 @@ def _explain_small_stations(case: Case, sized: SizedStations, progress: Progress
 
 def _baseline(valuation: Valuation) -> float:
     """The objective's value with the existing stations, and with those that are built as they stand."""
-    case = valuation.case
-    brief, standing = case.brief, case.market.nearest[1]
-    if not len(brief.existing) + len(brief.built) or brief.objective == Objective.FEWEST_SITES:
+    instance = valuation.instance
+    request, standing = instance.request, instance.market.nearest[1]
+    if not len(request.existing) + len(request.built) or request.objective == Objective.FEWEST_SITES:
         return np.nan
-    if brief.objective == Objective.LEAST_WORST_DISTANCE:
-        return float(standing[np.isfinite(standing) | (np.diff(case.reach.starts) > 0)].max())
-    return valuation.today.value if brief.objective in SERVING else case.posed.offset
+    if request.objective == Objective.LEAST_WORST_DISTANCE:
+        return float(standing[np.isfinite(standing) | (np.diff(instance.reach.starts) > 0)].max())
+    return valuation.today.value if request.objective in SERVING else instance.posed.offset
 
 
-def _value(case: Case, sized: SizedStations, costs: Floats, progress: Progress) -> float:
-    objective, stations, reached = case.brief.objective, sized.stations, np.isfinite(costs)
+def _value(instance: Instance, sized: SizedStations, costs: Floats, progress: Progress) -> float:
+    objective, stations, reached = instance.request.objective, sized.stations, np.isfinite(costs)
     if objective == Objective.FEWEST_SITES:
         return float(stations.new.sum())
     if objective == Objective.LEAST_WORST_DISTANCE:
         return float(costs[reached].max(initial=0))
     if objective == Objective.LEAST_TOTAL_DISTANCE:
-        kwh, fallback = case.market.points.kwh_day, fallback_costs(case.market, case.reach)
+        kwh, fallback = instance.market.points.kwh_day, fallback_costs(instance.market, instance.reach)
         left = ~reached & (fallback > 0)
         if left.any():
             progress.warn(
                 f"{kwh[left].sum():,.1f} kWh a day has no station within reach, and counts as "
-                f"{fallback[left].max():,.0f} {case.brief.travel.unit} away. A radius of 0 counts every trip in full."
+                f"{fallback[left].max():,.0f} {instance.request.travel.unit} away. A radius of 0 counts every trip in full."
             )
-        return float(case.market.weight @ np.where(reached, costs, fallback))
+        return float(instance.market.weight @ np.where(reached, costs, fallback))
     return float(sized.kwh_day[stations.new if objective == Objective.INDIVIDUAL else ~stations.competitor].sum())
 
 
-def _won(case: Case, stations: Stations, progress: Progress) -> Floats:
+def _won(instance: Instance, stations: Stations, progress: Progress) -> Floats:
     """The energy that each station wins in the Huff model."""
-    market = case.market
+    market = instance.market
     reach = market.reach(stations, progress.quiet())
     row, attraction = reach.row, market.attraction(stations, reach)
     share = ratio(attraction, sums_by(row, attraction, len(market.points))[row])

@@ -1,4 +1,4 @@
-"""A brief with its sites: the problem to solve, and the exact figures of any choice."""
+"""A request with its sites: the problem to solve, and the exact figures of any choice."""
 
 from __future__ import annotations
 
@@ -25,38 +25,38 @@ from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.step_cost import Tariff
 from .cost_functions import corrected, port_tariff, typical_tariff
 from .formulation import Posed, pose
-from .sampled import Setting
+from .sampled import SampledDemand
 
 
-class Case:
+class Instance:
     """The stations that an earlier plan has built come first among the `sites`, as required ones.
 
     A site's `home` is the place of the existing stations where it stands, or -1.
     """
 
-    def __init__(self, setting: Setting, sites: Stations, progress: Progress) -> None:
-        self.setting, self.brief, self.market = setting, setting.brief, setting.market
-        brief, given, built = self.brief, self.brief.assumptions, self.brief.built
+    def __init__(self, sampled: SampledDemand, sites: Stations, progress: Progress) -> None:
+        self.sampled, self.request, self.market = sampled, sampled.request, sampled.market
+        request, given, built = self.request, self.request.assumptions, self.request.built
         self.sites, self.progress = built.changed(required=True).join(sites) if len(built) else sites, progress.quiet()
         limits = PortLimits.of(self.sites, given, port_limits(self.sites, given.max_ports), by_power=True)
         self.limits = replace(limits, kept=np.vstack([built.ports, limits.kept[len(built) :]]))
-        self.full = brief.full_size & (np.arange(len(self.sites)) >= len(built))
+        self.full = request.full_size & (np.arange(len(self.sites)) >= len(built))
         is_limited = bool(np.isfinite(np.minimum(limits.most, limits.most_kw)).any())
-        self.is_priced = bool(np.isfinite(brief.budget)) or (brief.objective in SERVING and is_limited)
-        self.is_integrated = brief.demand.polygons is not None and isinstance(brief.travel, StraightLine)
+        self.is_priced = bool(np.isfinite(request.budget)) or (request.objective in SERVING and is_limited)
+        self.is_integrated = request.demand.polygons is not None and isinstance(request.travel, StraightLine)
         self.home = self.market.home_of(self.sites)
         self.reach: Reach = self.market.reach(self.sites, progress)
 
-    def relieved(self, relief: Floats) -> Case:
-        case = copy.copy(self)
-        case.market = self.market.changed(given_relief=relief)
-        case.posed = case.pose()
-        return case
+    def relieved(self, relief: Floats) -> Instance:
+        instance = copy.copy(self)
+        instance.market = self.market.changed(given_relief=relief)
+        instance.posed = instance.pose()
+        return instance
 
     @cached_property
     def place(self) -> Ints:
         """Sites at one place have the same number."""
-        return places_of(self.sites.xy)[1] if self.brief.travel.by_position else np.arange(len(self.sites))
+        return places_of(self.sites.xy)[1] if self.request.travel.by_position else np.arange(len(self.sites))
 
     @cached_property
     def pairs_by_site(self) -> tuple[Ints, Ints]:
@@ -68,7 +68,7 @@ class Case:
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices.of(self.sites, self.brief.assumptions)
+        return Prices.of(self.sites, self.request.assumptions)
 
     @cached_property
     def least_costs(self) -> Floats:
@@ -77,18 +77,18 @@ class Case:
 
     @cached_property
     def unit(self) -> Loads:
-        return self.setting.loads.typical()
+        return self.sampled.loads.typical()
 
     @cached_property
     def is_mixed(self) -> bool:
         """Whether a station's ports depend on more than its daily energy, so that a tariff only estimates them."""
-        return not self.setting.loads.is_uniform()
+        return not self.sampled.loads.is_uniform()
 
     @property
     def needs_certificate(self) -> bool:
         """For the serving objectives, whether a real plan might beat the relaxation of the search's problem."""
         homes = self.home[self.home >= 0]
-        is_guessed = self.is_priced and (self.is_mixed or self.setting.weight > 1)
+        is_guessed = self.is_priced and (self.is_mixed or self.sampled.weight > 1)
         return self.is_integrated or is_guessed or len(np.unique(homes)) < len(homes)
 
     @property
@@ -116,43 +116,46 @@ class Case:
         """Each site's load if it has no new neighbour; only the largest, where all demand is alike."""
         if not self.is_mixed:
             return self.unit.scaled(np.array(max(self.largest_kwh, 1e-9)))
-        demand, row = self.brief.demand, self.setting.samples.row[self.reach.row]
+        demand, row = self.request.demand, self.sampled.samples.row[self.reach.row]
         shares = csr_matrix((self._drawn / demand.kwh_day[row], (self.reach.site, row)), (len(self.sites), len(demand)))
-        return self.setting.loads.at_stations(shares)
+        return self.sampled.loads.at_stations(shares)
 
     @cached_property
     def most_mixes(self) -> float:
         """About the most mixes of ports that any station can choose from."""
-        wanted = np.maximum(self.brief.rule.needed(self._alone).max(axis=0), self.brief.assumptions.min_ports)
+        wanted = np.maximum(self.request.rule.needed(self._alone).max(axis=0), self.request.assumptions.min_ports)
         return float(np.prod(np.minimum(wanted, self.limits.most.max()) + 1))
 
     @cached_property
     def tariff(self) -> Tariff | PortTariff | None:
-        brief, limits, favour = self.brief, self.limits, self.market.favour
+        request, limits, favour = self.request, self.limits, self.market.favour
         if not self.is_priced:
             return None
-        if brief.objective in SERVING:
+        if request.objective in SERVING:
             worth = np.ones(len(self.sites))
             if favour is not None:
                 worth = ratio(
                     sums_by(self.reach.site, self._drawn * favour[self.reach.row], len(worth)), self.alone_kwh
                 )
-            budget = brief.budget * BUDGET_ROUNDING
-            return port_tariff(brief.rule, self.unit, self._alone, worth, self.prices, limits, self.full, budget)
-        tariff = typical_tariff(self.setting.loads, brief.rule, self.prices, limits, self.largest_kwh)
+            budget = request.budget * BUDGET_ROUNDING
+            return port_tariff(request.rule, self.unit, self._alone, worth, self.prices, limits, self.full, budget)
+        tariff = typical_tariff(self.sampled.loads, request.rule, self.prices, limits, self.largest_kwh)
         if not self.is_mixed:
             return tariff
         # Each site's cost is made right for when it is built alone.
-        costs = self.prices.capital(brief.rule.allotted(self._alone, self.prices, limits))
+        costs = self.prices.capital(request.rule.allotted(self._alone, self.prices, limits))
         return corrected(tariff, np.arange(len(self.sites)), self._alone.kwh.sum(axis=1), costs)
 
     @cached_property
     def limited(self) -> Problem:
         """The limits alone, without pairs."""
-        brief, nothing = self.brief, np.empty(0, dtype=np.int32)
+        request, nothing = self.request, np.empty(0, dtype=np.int32)
         empty = Problem.of_pairs(nothing, nothing, nothing, None, None, nothing, self.sites.required)
         return replace(
-            empty, count=brief.count + len(brief.built), budget=brief.budget, conflicts=brief.conflicts(self.sites)
+            empty,
+            count=request.count + len(request.built),
+            budget=request.budget,
+            conflicts=request.conflicts(self.sites),
         )
 
     @cached_property
@@ -172,18 +175,18 @@ class Case:
 
     def shares(self, chosen: Ints, new_only: bool = False) -> csr_matrix:
         """The shares of the demand rows that the existing stations and the chosen sites draw."""
-        brief, stations = self.brief, self.brief.existing.join(self.sites.take(chosen))
+        request, stations = self.request, self.request.existing.join(self.sites.take(chosen))
         only = np.flatnonzero(stations.new) if new_only else None
         return drawn_shares(
-            brief.demand, stations, brief.travel, brief.assumptions, self.progress, self.setting.samples, only
+            request.demand, stations, request.travel, request.assumptions, self.progress, self.sampled.samples, only
         )
 
     def size(self, chosen: Ints, shares: csr_matrix, ports: Floats | None = None) -> SizedStations:
         """Without `ports`, the chosen sites get those that Size Stations would give them."""
-        brief, loads = self.brief, self.setting.loads.at_stations(shares)
-        stations = brief.existing.join(self.sites.take(chosen))
-        most = np.where(stations.new, port_limits(stations, brief.assumptions.max_ports), 0)
-        limits = PortLimits.of(stations, brief.assumptions, most, by_power=True)
+        request, loads = self.request, self.sampled.loads.at_stations(shares)
+        stations = request.existing.join(self.sites.take(chosen))
+        most = np.where(stations.new, port_limits(stations, request.assumptions.max_ports), 0)
+        limits = PortLimits.of(stations, request.assumptions, most, by_power=True)
         if ports is None:
-            return size_loads(stations, loads, brief.rule, limits, self.progress)
-        return with_ports(stations, loads, brief.rule, limits, np.vstack([brief.existing.ports, ports]))
+            return size_loads(stations, loads, request.rule, limits, self.progress)
+        return with_ports(stations, loads, request.rule, limits, np.vstack([request.existing.ports, ports]))

@@ -9,7 +9,7 @@ from ...geometry import Polygons, following
 from ..common.enums import Objective
 from ..solver.step_cost import Tariff
 from .cost_functions import flat_tariff, kindest_tariff
-from .instance import Case
+from .instance import Instance
 
 
 def _are_convex(polygons: Polygons) -> bool:
@@ -18,18 +18,22 @@ def _are_convex(polygons: Polygons) -> bool:
     return len(polygons.owner) == len(polygons) and bool((cross(edges, edges[after]) >= -1e-3).all())
 
 
-def least_tariff(case: Case, by_load: bool) -> Tariff:
+def least_tariff(instance: Instance, by_load: bool) -> Tariff:
     """With `by_load`, the costs rise with the load where that is certain."""
-    brief, limits, prices, model = case.brief, case.limits, case.prices, case.setting.loads
+    request, limits, prices, model = instance.request, instance.limits, instance.prices, instance.sampled.loads
     by_power = np.isfinite(limits.most_kw)
-    if by_load and not case.is_integrated:
+    if by_load and not instance.is_integrated:
         # A station that is short of power may have the fewest ports at any load.
         most = np.where(by_power, limits.least, limits.most)
-        return kindest_tariff(model, brief.rule, prices, most, case.largest_kwh)
-    costs, polygons = case.least_costs, brief.demand.polygons
-    if not case.is_mixed and brief.objective != Objective.MARKET_SHARE and (polygons is None or _are_convex(polygons)):
+        return kindest_tariff(model, request.rule, prices, most, instance.largest_kwh)
+    costs, polygons = instance.least_costs, request.demand.polygons
+    if (
+        not instance.is_mixed
+        and request.objective != Objective.MARKET_SHARE
+        and (polygons is None or _are_convex(polygons))
+    ):
         # A site that is nearest to a sample point draws some demand, and so has a port of each kind in the mix.
-        both = case.unit.kwh[0] > 0
+        both = instance.unit.kwh[0] > 0
         loaded = prices.site + prices.port @ both + (limits.least - both.sum()) * prices.port.min(axis=1)
-        costs = np.where(by_power | case.sites.required | (limits.most < both.sum()), costs, loaded)
+        costs = np.where(by_power | instance.sites.required | (limits.most < both.sum()), costs, loaded)
     return flat_tariff(costs, prices)

@@ -13,17 +13,17 @@ from ..common.request import usable_candidates
 from ..solver.clock import Clock
 from ..solver.problem import Problem
 from ..solver.search import money_price
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 from .anywhere import lattice, sites_at
 from .beyond_reach import beyond_reach
 from .choose import Choice
 from .enumeration import every_choice
 from .finish import finish
 from .formulation import pose
-from .instance import Case
-from .sampled import Setting
+from .instance import Instance
+from .sampled import SampledDemand
 from .share_ports import best_with_share
-from .valuation import Outcome, Valuation
+from .valuation import SizedChoice, Valuation
 
 _MOST_MOVES = 20_000
 _SWAPS_A_ROUND = 200
@@ -44,7 +44,7 @@ class _Exchanges:
         best, most = None, _TINY
         for done, start in enumerate(starts):
             progress.step(done / len(starts))
-            whole, zones = (Layout(problem, start) for problem in self._problems)
+            whole, zones = (Solution(problem, start) for problem in self._problems)
             while self._moves_left > 0 and not self._clock.is_past() and (move := self._best_move(whole, zones)):
                 whole.change(*move)
                 zones.change(*move)
@@ -53,13 +53,13 @@ class _Exchanges:
                 best, most = whole.sites, value
         return best
 
-    def _standing(self, whole: Layout, zones: Layout) -> tuple[float, float]:
+    def _standing(self, whole: Solution, zones: Solution) -> tuple[float, float]:
         """The added service, and how much more than their share of it the zones get."""
         full = np.flatnonzero(whole.losses)
         served = zones.value - float(whole.losses[full] @ ratio(zones.load[full], whole.load[full]))
         return whole.value, served - self._share * whole.value
 
-    def _after(self, whole: Layout, zones: Layout, move: _Move) -> tuple[float, float, bool]:
+    def _after(self, whole: Solution, zones: Solution, move: _Move) -> tuple[float, float, bool]:
         """The standing after a move, and whether that keeps to the limits."""
         self._clock.check()
         self._moves_left -= 1
@@ -71,7 +71,7 @@ class _Exchanges:
         zones.undo()
         return after
 
-    def _best_move(self, whole: Layout, zones: Layout) -> _Move | None:
+    def _best_move(self, whole: Solution, zones: Solution) -> _Move | None:
         """The move that comes nearest to the share, and then adds most."""
         adds, drops = np.flatnonzero(~whole.open[:-1]), np.flatnonzero(whole.open[:-1] & ~whole.problem.required)
         moves: list[_Move] = [([], []), *(([site], []) for site in adds), *(([], [site]) for site in drops)]
@@ -93,30 +93,32 @@ def _ranked(standings: Floats) -> Ints:
     return np.lexsort((-standings[:, 0], np.ceil(np.maximum(-standings[:, 1] - _TINY, 0) / _TINY)))
 
 
-def _in_zones(case: Case, whole: Problem, inside: Floats) -> Problem:
-    doubled = pose(case.market.changed(favour=1 + inside), case.sites, case.reach, case.is_priced).problem
+def _in_zones(instance: Instance, whole: Problem, inside: Floats) -> Problem:
+    doubled = pose(
+        instance.market.changed(favour=1 + inside), instance.sites, instance.reach, instance.is_priced
+    ).problem
     kept = np.append(doubled.weight > whole.weight, False)[whole.row]
     load = None if whole.load is None else whole.load * kept
     return whole.with_limits(gain=whole.gain * kept, load=load, tariff=None, conflicts=None)
 
 
 def _sites_and_starts(
-    setting: Setting, candidates: Stations | None, plans: list[Plan], progress: Progress
+    sampled: SampledDemand, candidates: Stations | None, plans: list[Plan], progress: Progress
 ) -> tuple[Stations, Ints | None, list[Ints]]:
     """The sites, their rows among any candidates, and each plan's choice of them."""
-    built = len(setting.brief.built)
+    built = len(sampled.request.built)
     if candidates is None:
         places = [plan.stations.xy[plan.stations.new][built:] for plan in plans]
-        xy = np.unique(np.vstack([lattice(setting)[0], *places]), axis=0)
+        xy = np.unique(np.vstack([lattice(sampled)[0], *places]), axis=0)
         return Stations(xy), None, [sites_at(some, xy, built) for some in places]
-    rows = usable_candidates(setting.brief, candidates, progress)
+    rows = usable_candidates(sampled.request, candidates, progress)
     starts = [built + rows.searchsorted(plan.candidate[plan.candidate >= 0]) for plan in plans]
     starts = [np.append(np.arange(built), start) for start in starts]
     return candidates.take(rows).changed(new=True, competitor=False), rows, starts
 
 
 def plan_by_exchanges(
-    setting: Setting,
+    sampled: SampledDemand,
     candidates: Stations | None,
     plans: list[Plan],
     share: float,
@@ -124,33 +126,33 @@ def plan_by_exchanges(
     progress: Progress,
 ) -> Plan | None:
     """The best plan found that gives the share, starting from these plans and from none. Its bound is trivial."""
-    sites, rows, starts = _sites_and_starts(setting, candidates, plans, progress)
-    case = Case(setting, sites, progress.part(0, 0.2))
-    whole = case.posed.problem.at_price(money_price(case.posed.problem, clock))
-    zones = _in_zones(case, whole, np.empty(0) if setting.zones is None else setting.zones.inside)
+    sites, rows, starts = _sites_and_starts(sampled, candidates, plans, progress)
+    instance = Instance(sampled, sites, progress.part(0, 0.2))
+    whole = instance.posed.problem.at_price(money_price(instance.posed.problem, clock))
+    zones = _in_zones(instance, whole, np.empty(0) if sampled.zones is None else sampled.zones.inside)
     alone, alone_inside = whole.alone(whole.gain), zones.alone(zones.gain)
     fresh = [np.argsort(-gain, kind="stable")[:_FRESH_SITES] for gain in (alone, alone_inside - share * alone)]
     pool = np.unique(np.concatenate([*starts, *fresh]))
     starts.insert(1, np.flatnonzero(whole.required))
     distinct = [pool.searchsorted(start) for start in dict.fromkeys(map(tuple, starts))]
-    exchanges = _Exchanges(whole.only(pool), zones.only(pool), case.sites.xy[pool], share, clock)
+    exchanges = _Exchanges(whole.only(pool), zones.only(pool), instance.sites.xy[pool], share, clock)
     best = exchanges.best_from(distinct, progress.part(0.2, 0.9))
     if best is None:
         return None
-    valuation = Valuation(case)
+    valuation = Valuation(instance)
     found = best_with_share(valuation, [pool[best]], share, clock)[0] or valuation.of(pool[best])
     return None if found is None else _finished(valuation, found, np.inf, rows, clock, progress)
 
 
 def plan_by_enumeration(
-    setting: Setting, candidates: Stations | None, share: float, clock: Clock, progress: Progress
+    sampled: SampledDemand, candidates: Stations | None, share: float, clock: Clock, progress: Progress
 ) -> Plan | None:
-    """The best plan that gives the share, if the case is small enough to try every choice of sites and ports."""
+    """The best plan that gives the share, if the instance is small enough to try every choice of sites and ports."""
     if candidates is None:
         return None
-    sites, rows, _ = _sites_and_starts(setting, candidates, [], progress)
-    valuation = Valuation(Case(setting, sites, progress.quiet()))
-    choices = every_choice(valuation.case)
+    sites, rows, _ = _sites_and_starts(sampled, candidates, [], progress)
+    valuation = Valuation(Instance(sampled, sites, progress.quiet()))
+    choices = every_choice(valuation.instance)
     if choices is None:
         return None
     best, is_proven = best_with_share(valuation, choices, share, clock)
@@ -158,10 +160,10 @@ def plan_by_enumeration(
 
 
 def _finished(
-    valuation: Valuation, found: Outcome, bound: float, rows: Ints | None, clock: Clock, progress: Progress
+    valuation: Valuation, found: SizedChoice, bound: float, rows: Ints | None, clock: Clock, progress: Progress
 ) -> Plan:
-    brief, count = valuation.case.brief, len(found.sites)
-    if brief.wants_exact_count and count < brief.count:
-        progress.warn(f"To keep to PRIORITY_SHARE, the plan has {count:,} of the {brief.count:,.0f} new stations.")
-    needed = beyond_reach(valuation.case, progress)
+    request, count = valuation.instance.request, len(found.sites)
+    if request.wants_exact_count and count < request.count:
+        progress.warn(f"To keep to PRIORITY_SHARE, the plan has {count:,} of the {request.count:,.0f} new stations.")
+    needed = beyond_reach(valuation.instance, progress)
     return finish(valuation, Choice(found.sites, bound, found), rows, needed, clock, progress)

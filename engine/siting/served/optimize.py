@@ -19,17 +19,17 @@ from ...travel import Travel
 from ..common.enums import SERVING, WITH_DECAY, Objective, Solver
 from ..common.plan import Plan
 from ..common.priority import Priority
-from ..common.request import Brief, check_destinations, usable_candidates
+from ..common.request import Request, check_destinations, usable_candidates
 from ..solver.clock import Clock
 from .anywhere import lattice, refined
 from .beyond_reach import beyond_reach
 from .choose import Choice, choose_sites
 from .finish import finish
-from .instance import Case
+from .instance import Instance
 from .market import Market
 from .priority import plan_with_priority
 from .repair import filled_to_count
-from .sampled import Setting
+from .sampled import SampledDemand
 from .search import bound_served
 from .sparrow_siting import sites_by_sparrows
 from .valuation import Valuation
@@ -97,7 +97,7 @@ def optimize_sites(
         raise InputError("To go on from the stations that are built, give a budget that covers them too.")
     if objective in SERVING and np.isinf(travel.limit(assumptions)):
         progress.warn("With no radius, any one station serves all the demand. Set a radius, or minimise distance.")
-    brief = Brief(
+    request = Request(
         demand,
         existing.changed(new=False, required=False),
         objective,
@@ -112,24 +112,24 @@ def optimize_sites(
         full_size and objective in SERVING,
     )
     clock = Clock(time_limit_s, progress)
-    brief.warn_of_stranded(candidates, progress)
+    request.warn_of_stranded(candidates, progress)
     samples = sample_demand(demand, travel, assumptions, progress)
-    market = Market(objective, samples.points, brief.existing, travel, assumptions, progress.quiet(), built=own)
-    setting = Setting(brief, samples, market, LoadModel(demand, assumptions))
+    market = Market(objective, samples.points, request.existing, travel, assumptions, progress.quiet(), built=own)
+    sampled = SampledDemand(request, samples, market, LoadModel(demand, assumptions))
 
     if demand.polygons is not None and objective not in SERVING and travel.by_position:
         progress.info(f"This objective and its bound are measured at {len(samples.row):,} points in the polygons.")
 
-    def solve(weighted: Setting, part: Progress) -> Plan:
+    def solve(weighted: SampledDemand, part: Progress) -> Plan:
         return _solve(weighted, candidates, flock, clock, np.random.default_rng(seed), part)
 
     flock = (sparrows, iterations) if solver == Solver.SPARROW_SEARCH else None
     if priority is None:
-        plan = solve(setting, progress)
+        plan = solve(sampled, progress)
     elif flock:
         raise InputError("Sparrow search takes no priority zones. Set SOLVER to 0.")
     else:
-        plan = plan_with_priority(solve, setting, candidates, priority, clock, progress)
+        plan = plan_with_priority(solve, sampled, candidates, priority, clock, progress)
     clock.warn_if_ran_out()
     if plan.added_gap > _LOOSE_GAP:
         progress.warn(
@@ -140,7 +140,7 @@ def optimize_sites(
 
 
 def _solve(
-    setting: Setting,
+    sampled: SampledDemand,
     candidates: Stations | None,
     flock: tuple[int, int] | None,
     clock: Clock,
@@ -148,21 +148,21 @@ def _solve(
     progress: Progress,
 ) -> Plan:
     """`flock` is the sparrows and their iterations, if they are to search."""
-    brief, objective = setting.brief, setting.brief.objective
+    request, objective = sampled.request, sampled.request.objective
     start, rows = None, None
     if candidates is None:
-        xy, step = lattice(setting)
+        xy, step = lattice(sampled)
         if flock is None and objective not in (Objective.FEWEST_SITES, Objective.LEAST_WORST_DISTANCE):
-            xy, start = refined(setting, xy, step, clock, progress.part(0, 0.1))
+            xy, start = refined(sampled, xy, step, clock, progress.part(0, 0.1))
         sites = Stations(xy)
         progress.info(f"Sites may lie anywhere. The bound holds for the {len(xy):,} places that were weighed.")
     else:
-        rows = usable_candidates(brief, candidates, progress)
+        rows = usable_candidates(request, candidates, progress)
         sites = candidates.take(rows).changed(new=True, competitor=False)
-    case = Case(setting, sites, progress.part(0.1, 0.2))
-    needed = beyond_reach(case, progress)
+    instance = Instance(sampled, sites, progress.part(0.1, 0.2))
+    needed = beyond_reach(instance, progress)
     searching = progress.part(0.2, 0.9)
-    valuation = Valuation(case)
+    valuation = Valuation(instance)
     if flock is None:
         choice = choose_sites(valuation, start, clock, rng, searching)
     else:

@@ -12,7 +12,7 @@ from ...sizing.mixes import Mixes
 from ...sizing.rule import PortLimits
 from ..solver.port_choice import limits_of
 from ..solver.problem import BUDGET_ROUNDING
-from .instance import Case
+from .instance import Instance
 
 # Beyond this many in one plan, stations are offered only every so many counts of slow ports.
 MOST_MIXES = 1_000_000
@@ -34,15 +34,15 @@ class Options:
 
 
 def _range_of_ports(
-    case: Case, sites: Ints, plans: Ints, loads: Loads, limits: PortLimits, is_fixed: Bools
+    instance: Instance, sites: Ints, plans: Ints, loads: Loads, limits: PortLimits, is_fixed: Bools
 ) -> tuple[Floats, Floats]:
     """The fewest and the most of each kind that are worth trying. Where nothing is short, those of Size Stations."""
-    rule, prices, budget = case.brief.rule, case.prices.take(sites), case.brief.budget * BUDGET_ROUNDING
+    rule, prices, budget = instance.request.rule, instance.prices.take(sites), instance.request.budget * BUDGET_ROUNDING
     endless, floor = np.full(len(sites), np.inf), np.maximum(limits.least[:, None], limits.kept)
     wanted = rule.allotted(loads, prices, replace(limits, most=endless, most_kw=endless))
     fits = (wanted @ rule.port_kw <= limits.most_kw + 1e-9) & (wanted.sum(axis=1) <= limits.most)
     is_rich = (run_sums(prices.capital(wanted), plans) <= budget) & (run_sums(~fits * 1.0, plans) == 0)
-    is_settled = (is_fixed & fits) | (np.repeat(is_rich, np.diff(plans)) & (case.setting.zones is None))
+    is_settled = (is_fixed & fits) | (np.repeat(is_rich, np.diff(plans)) & (instance.sampled.zones is None))
     high = np.minimum(np.maximum(wanted, floor), limits.most[:, None] - limits.kept[:, ::-1])
     high = np.minimum(high, np.floor(limits.most_kw[:, None] / rule.port_kw + 1e-9))
     affordable = np.maximum(np.floor(min(budget, 1e200) / np.maximum(prices.port, 1e-6)), floor)
@@ -63,37 +63,44 @@ def _thinned(low: Floats, high: Floats, least: Floats) -> tuple[Ints, Floats, Fl
     return station, lows, np.column_stack([slow, high[station, 1]])
 
 
-def _served(case: Case, loads: Loads, station: Ints, ports: Floats) -> Floats:
-    if case.is_mixed:
-        return case.brief.rule.served_kwh(loads.take(station), ports)
+def _served(instance: Instance, loads: Loads, station: Ints, ports: Floats) -> Floats:
+    if instance.is_mixed:
+        return instance.request.rule.served_kwh(loads.take(station), ports)
     # All demand is alike, so the capacity of each count of ports is worked out once.
-    (counts, which), kwh, mix = np.unique(ports, return_inverse=True), loads.kwh[station], case.unit.kwh
-    room = case.brief.rule.headroom(case.unit, np.repeat(counts[:, None], 2, axis=1)) * np.where(mix > 0, mix, 1)
+    (counts, which), kwh, mix = np.unique(ports, return_inverse=True), loads.kwh[station], instance.unit.kwh
+    room = instance.request.rule.headroom(instance.unit, np.repeat(counts[:, None], 2, axis=1)) * np.where(
+        mix > 0, mix, 1
+    )
     room = np.take_along_axis(room, which.reshape(-1, 2), axis=0)
     return np.where(room > kwh * (1 - 1e-9), kwh, room)
 
 
-def port_options(case: Case, sites: Ints, plans: Ints, loads: Loads, inside_kwh: Floats, limits: PortLimits) -> Options:
+def port_options(
+    instance: Instance, sites: Ints, plans: Ints, loads: Loads, inside_kwh: Floats, limits: PortLimits
+) -> Options:
     """For the stations of several plans, which begin at `plans`. `inside_kwh` is their load from the priority zones.
 
     A station at full size, or in a plan without a budget, has one option: the cheapest of those that serve most.
     """
-    is_fixed, every = case.full[sites] | np.isinf(case.brief.budget), np.arange(len(sites) + 1)
-    owner, low, high = _thinned(*_range_of_ports(case, sites, plans, loads, limits, is_fixed), limits.least)
+    is_fixed, every = instance.full[sites] | np.isinf(instance.request.budget), np.arange(len(sites) + 1)
+    owner, low, high = _thinned(*_range_of_ports(instance, sites, plans, loads, limits, is_fixed), limits.least)
     from_nothing = replace(limits_of(limits, owner), kept=0 * low)
-    mixes = Mixes(case.brief.rule, case.prices.take(sites[owner]), from_nothing, low, high)
+    mixes = Mixes(instance.request.rule, instance.prices.take(sites[owner]), from_nothing, low, high)
     station, of_rung = owner[mixes.station], owner[mixes.rung_station]
-    served = _served(case, loads, of_rung, mixes.rungs)
+    served = _served(instance, loads, of_rung, mixes.rungs)
     plain, inside = mixes.total(served), mixes.total(served * ratio(inside_kwh[of_rung], loads.kwh[of_rung]))
     keep, first = ~is_fixed[station], station.searchsorted(every[:-1])
     if is_fixed.any():
         falls_short = plain < np.maximum.reduceat(plain, first)[station] * (1 - 1e-12)
         keep[np.lexsort((mixes.costs, falls_short, station))[first]] = True
-    values = plain + (case.setting.weight - 1) * inside
+    values = plain + (instance.sampled.weight - 1) * inside
     return Options(station[keep].searchsorted(every), mixes.ports[keep], mixes.costs[keep], values[keep], inside[keep])
 
 
-def lists_every_mix(case: Case) -> bool:
+def lists_every_mix(instance: Instance) -> bool:
     """Whether no plan's options can be thinned, with room to spare, so that its best ports are known exactly."""
-    cheapest = max(case.least_costs.min(), 1e-9)
-    return 4 * case.most_mixes * min(case.limited.count, len(case.sites), case.brief.budget / cheapest) <= MOST_MIXES
+    cheapest = max(instance.least_costs.min(), 1e-9)
+    return (
+        4 * instance.most_mixes * min(instance.limited.count, len(instance.sites), instance.request.budget / cheapest)
+        <= MOST_MIXES
+    )

@@ -20,7 +20,7 @@ from ..common.priority import Priority
 from ..common.zones import ZoneDemand
 from ..solver.clock import Clock
 from .least_share import plan_by_enumeration, plan_by_exchanges
-from .sampled import Setting
+from .sampled import SampledDemand
 
 _USUAL_WEIGHT = 2.0
 _WEIGHTS = (1.5, 2.5, 6.0, 30.0, 1000.0)
@@ -46,8 +46,10 @@ def _noting(progress: Progress) -> tuple[Progress, list[str]]:
 
 
 class _Trials:
-    def __init__(self, solve: Callable[[Setting, Progress], Plan], setting: Setting, inside: Floats) -> None:
-        self._solve, self._setting, self._market, self._inside = solve, setting, setting.market, inside
+    def __init__(
+        self, solve: Callable[[SampledDemand, Progress], Plan], sampled: SampledDemand, inside: Floats
+    ) -> None:
+        self._solve, self._setting, self._market, self._inside = solve, sampled, sampled.market, inside
 
     def at(self, weight: float, progress: Progress) -> _Trial:
         part, warnings = _noting(progress)
@@ -106,24 +108,24 @@ def _best_with_share(made: list[_Trial], share: float) -> _Trial:
 
 
 def plan_with_priority(
-    solve: Callable[[Setting, Progress], Plan],
-    setting: Setting,
+    solve: Callable[[SampledDemand, Progress], Plan],
+    sampled: SampledDemand,
     candidates: Stations | None,
     priority: Priority,
     clock: Clock,
     progress: Progress,
 ) -> Plan:
     """With a weight alone, the plan's value and bound are weighted. With a least share they are plain."""
-    market, share = setting.market, priority.least_share
+    market, share = sampled.market, priority.least_share
     if market.objective in (Objective.FEWEST_SITES, Objective.LEAST_WORST_DISTANCE):
         raise InputError("This objective does not weigh demand. Choose another OBJECTIVE, or leave PRIORITY_ZONES out.")
     if share and market.objective not in SERVING:
         raise InputError("PRIORITY_SHARE needs the regional, individual or coverage objective. Use PRIORITY_WEIGHT.")
-    zones = ZoneDemand(priority.zones, setting.brief.demand, setting.samples, progress)
-    setting, inside = replace(setting, zones=zones), zones.inside
+    zones = ZoneDemand(priority.zones, sampled.request.demand, sampled.samples, progress)
+    sampled, inside = replace(sampled, zones=zones), zones.inside
     if not inside.any():
         raise InputError("No demand lies in the priority zones. Check PRIORITY_ZONES.")
-    trials, weight = _Trials(solve, setting, inside), priority.weight or (1 if share else _USUAL_WEIGHT)
+    trials, weight = _Trials(solve, sampled, inside), priority.weight or (1 if share else _USUAL_WEIGHT)
     end = 0.2 if share else 1
     plain = trials.at(1, progress.part(0, end / 2))
     best = plain if weight == 1 else trials.at(weight, progress.part(end / 2, end))
@@ -132,17 +134,17 @@ def plan_with_priority(
         made, found = [best], []
         if best.share < share - 1e-9:
             part, warnings = _noting(progress.part(end, 0.8))
-            if exact := plan_by_enumeration(setting, candidates, share, clock, part):
+            if exact := plan_by_enumeration(sampled, candidates, share, clock, part):
                 found = [trials.measured(exact, 1, warnings, progress)]
         if best.share < share - 1e-9 and not found:
             made = _least_weight(trials, best, share, progress.part(end, 0.8))
             starts = [one.plan for one in sorted(made, key=lambda one: (one.share < share, abs(one.share - share)))]
             part, warnings = _noting(progress.part(0.8, 1))
-            if exchanged := plan_by_exchanges(setting, candidates, starts, share, clock, part):
+            if exchanged := plan_by_exchanges(sampled, candidates, starts, share, clock, part):
                 found = [trials.measured(exchanged, 1, warnings, progress)]
         best = _best_with_share(made + found, share)
         bound = within_rounding(min(_bound(plain, one, share) for one in (plain, *made, *found)), best.value)
-        check_bound(setting.brief, best.value, bound)
+        check_bound(sampled.request, best.value, bound)
         plan = replace(
             best.plan, objective_value=best.value, bound=bound, baseline=plain.plan.baseline, timed_out=clock.ran_out
         )

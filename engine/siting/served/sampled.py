@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 
 from ...sizing.loads import LoadModel
 from ...space.sampling import Samples
-from ..common.request import Brief
+from ..common.request import Request
 from ..common.zones import ZoneDemand
 from .market import Market
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class SampledDemand:
     """All that does not depend on the sites. Demand in the `zones` counts `weight` times."""
 
-    brief: Brief
+    request: Request
     samples: Samples
     market: Market
     loads: LoadModel
     zones: ZoneDemand | None = None
     weight: float = 1.0
 
-    def weighted(self, weight: float) -> Setting:
+    def weighted(self, weight: float) -> SampledDemand:
         favour = None if weight == 1 or self.zones is None else 1 + (weight - 1) * self.zones.inside
         return replace(self, market=self.market.changed(favour=favour), weight=weight)

@@ -14,12 +14,12 @@ from ..solver.moves import list_moves_in_blocks
 from ..solver.port_relaxation import relax
 from ..solver.problem import Problem
 from ..solver.search import find_bound, money_price, solve
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 from .certificate import certificate
 from .enumeration import choices_among
-from .instance import Case
+from .instance import Instance
 from .options import lists_every_mix
-from .valuation import Batch, Outcome, Valuation
+from .valuation import Batch, SizedChoice, Valuation
 
 _MOST_POLISHED, _MOST_MIXES_POLISHED = 100, 2000
 _POLISHING_ROUNDS = 20
@@ -40,32 +40,32 @@ def search_served(
     An existing station that is full loses nothing to a new neighbour until it is full no longer. The search sees a
     straight line in place of that bend, and tilts it where the plan goes past. Any tilt gives a true bound.
     """
-    case, bound = valuation.case, np.inf
-    quick, best = Valuation(case, on_samples=True), None
+    instance, bound = valuation.instance, np.inf
+    quick, best = Valuation(instance, on_samples=True), None
     for step in _RELIEF_STEPS:
-        problem, is_estimate = case.posed.problem, case.is_priced or case.needs_certificate
+        problem, is_estimate = instance.posed.problem, instance.is_priced or instance.needs_certificate
         # Choosing the ports afresh does much of what more rounds of search would.
-        effort = 1.0 if not case.is_priced else 0.3 if len(problem.weight) <= _MANY_ROWS else 0.2
+        effort = 1.0 if not instance.is_priced else 0.3 if len(problem.weight) <= _MANY_ROWS else 0.2
         found = solve(problem, clock, rng, progress.part(0, 0.7), start=start, effort=effort, branches=not is_estimate)
         sites, core, root, added = found.sites, found.core, found.root, found.bound
-        if case.is_priced or case.market.relief.any():
+        if instance.is_priced or instance.market.relief.any():
             outcome = _polished(quick, problem.only(core), core, sites, clock)
             if root is not None and (better := _best_of_pool(quick, outcome, core, root, clock)):
                 outcome = _polished(quick, problem.only(core), core, better.sites, clock)
             best = outcome if best is None or outcome.value > best.value else best
             sites = best.sites
-        if case.needs_certificate:
-            plan = Layout(problem.at_price(found.price), sites)
-            problem, root, added = _certified(case, plan, clock, progress.part(0.7, 1))
-        held, relief = _held(case, valuation), _tilted(case, quick, sites, step)
-        is_last = step == _RELIEF_STEPS[-1] or (relief == case.market.relief).all() or clock.is_past()
-        is_small = problem.site_count <= FEW_SITES and (not case.is_priced or lists_every_mix(case))
+        if instance.needs_certificate:
+            plan = Solution(problem.at_price(found.price), sites)
+            problem, root, added = _certified(instance, plan, clock, progress.part(0.7, 1))
+        held, relief = _held(instance, valuation), _tilted(instance, quick, sites, step)
+        is_last = step == _RELIEF_STEPS[-1] or (relief == instance.market.relief).all() or clock.is_past()
+        is_small = problem.site_count <= FEW_SITES and (not instance.is_priced or lists_every_mix(instance))
         if is_last and is_estimate and is_small and root is not None:
             sites, added = _branched(valuation, problem, sites, root, held, clock)
         bound = min(bound, held + added)
         if is_last:
             break
-        case, start, progress = case.relieved(relief), sites, progress.quiet()
+        instance, start, progress = instance.relieved(relief), sites, progress.quiet()
     return sites, bound
 
 
@@ -84,33 +84,37 @@ def _branched(
 
 def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> float:
     """A bound on the value of any plan, for sites that another solver chose."""
-    case = valuation.case
-    plan = Layout(case.posed.problem.at_price(money_price(case.posed.problem, clock)), sites)
-    if case.needs_certificate:
-        return _held(case, valuation) + _certified(case, plan, clock, progress)[2]
-    return _held(case, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)
+    instance = valuation.instance
+    plan = Solution(instance.posed.problem.at_price(money_price(instance.posed.problem, clock)), sites)
+    if instance.needs_certificate:
+        return _held(instance, valuation) + _certified(instance, plan, clock, progress)[2]
+    return _held(instance, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)
 
 
-def _held(case: Case, valuation: Valuation) -> float:
+def _held(instance: Instance, valuation: Valuation) -> float:
     """What the existing stations give by the straight lines, before any new station draws from them."""
-    if case.brief.objective == Objective.INDIVIDUAL:
+    if instance.request.objective == Objective.INDIVIDUAL:
         return 0.0
-    today, relief = Batch(valuation, [np.empty(0, dtype=int)]), case.market.relief
+    today, relief = Batch(valuation, [np.empty(0, dtype=int)]), instance.market.relief
     drawn, inside = today.existing_kwh[0], today.existing_inside[0]
-    spare = np.where(relief > 0, case.market.most_kwh, drawn) - drawn
-    return float((drawn + (case.setting.weight - 1) * inside + relief * spare) @ ~case.brief.existing.competitor)
+    spare = np.where(relief > 0, instance.market.most_kwh, drawn) - drawn
+    return float(
+        (drawn + (instance.sampled.weight - 1) * inside + relief * spare) @ ~instance.request.existing.competitor
+    )
 
 
-def _tilted(case: Case, valuation: Valuation, sites: Ints, step: float) -> Floats:
-    relief = case.market.relief
+def _tilted(instance: Instance, valuation: Valuation, sites: Ints, step: float) -> Floats:
+    relief = instance.market.relief
     if not relief.any():
         return relief
-    is_full = valuation.whole.of(sites).existing_kwh >= case.market.most_kwh
+    is_full = valuation.whole.of(sites).existing_kwh >= instance.market.most_kwh
     return np.clip(relief + np.where(is_full, step, -step) * (relief > 0), 0, 1)
 
 
-def _certified(case: Case, plan: Layout, clock: Clock, progress: Progress) -> tuple[Problem, Bound | None, float]:
-    problem = certificate(case, plan, progress)
+def _certified(
+    instance: Instance, plan: Solution, clock: Clock, progress: Progress
+) -> tuple[Problem, Bound | None, float]:
+    problem = certificate(instance, plan, progress)
     if not problem.pair_count:
         return problem, None, 0.0
     whole = relax(problem, np.arange(problem.site_count), problem.required)
@@ -119,21 +123,21 @@ def _certified(case: Case, plan: Layout, clock: Clock, progress: Progress) -> tu
     return problem, found, min(found.value, float(problem.ceiling.sum()))
 
 
-def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, clock: Clock) -> Outcome:
+def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, clock: Clock) -> SizedChoice:
     """Local search on true values, with the ports chosen afresh for each move. `problem` is over the `core`."""
     best = affordable_part(valuation, sites)
-    is_quick = len(sites) <= _MOST_POLISHED and valuation.case.most_mixes <= _MOST_MIXES_POLISHED
+    is_quick = len(sites) <= _MOST_POLISHED and valuation.instance.most_mixes <= _MOST_MIXES_POLISHED
     for _ in range(_POLISHING_ROUNDS if is_quick and len(core) else 0):
         if clock.is_past():
             break
-        layout = Layout(problem.at_price(best.price), core.searchsorted(best.sites))
+        solution = Solution(problem.at_price(best.price), core.searchsorted(best.sites))
         moves = list_moves_in_blocks(
-            layout, np.flatnonzero(~layout.open[:-1]), np.append(problem.required, False), clock
+            solution, np.flatnonzero(~solution.open[:-1]), np.append(problem.required, False), clock
         )
         order = np.argsort(best.price * moves.cost - moves.value, kind="stable")
-        order = order[moves.count[order] <= problem.count - layout.count]
+        order = order[moves.count[order] <= problem.count - solution.count]
         tried = np.concatenate([order[moves.count[order] == change][:most] for change, most in _TRIED.items()])
-        changed = (np.setdiff1d(np.append(layout.sites, moves.add[k]), [moves.drop[k], len(core)]) for k in tried)
+        changed = (np.setdiff1d(np.append(solution.sites, moves.add[k]), [moves.drop[k], len(core)]) for k in tried)
         better = valuation.best_of([core[one] for one in changed], best.value * (1 + 1e-9))
         if better is None:
             break
@@ -141,24 +145,31 @@ def _polished(valuation: Valuation, problem: Problem, core: Ints, sites: Ints, c
     return best
 
 
-def _best_of_pool(valuation: Valuation, best: Outcome, core: Ints, root: Bound, clock: Clock) -> Outcome | None:
+def _best_of_pool(valuation: Valuation, best: SizedChoice, core: Ints, root: Bound, clock: Clock) -> SizedChoice | None:
     """A plan of a few stations may need several moves at once, so try every choice of its sites and the likeliest."""
-    case, required = valuation.case, valuation.case.sites.required
+    instance, required = valuation.instance, valuation.instance.sites.required
     own, others = best.sites[~required[best.sites]], np.setdiff1d(core[~required[core]], best.sites)
-    if len(own) > _POOL - 3 or len(best.sites) > 2 * _POOL or case.most_mixes > _MOST_MIXES_POLISHED or clock.is_past():
+    if (
+        len(own) > _POOL - 3
+        or len(best.sites) > 2 * _POOL
+        or instance.most_mixes > _MOST_MIXES_POLISHED
+        or clock.is_past()
+    ):
         return None
     likeliest = others[np.lexsort((-root.margin[others], -root.chosen[others].round(2)))[: _POOL - len(own)]]
-    choices = choices_among(case, np.isin(np.arange(len(required)), np.append(own, likeliest)), np.inf)
+    choices = choices_among(instance, np.isin(np.arange(len(required)), np.append(own, likeliest)), np.inf)
     return valuation.best_of(choices or [], best.value * (1 + 1e-9))
 
 
-def affordable_part(valuation: Valuation, sites: Ints) -> Outcome:
+def affordable_part(valuation: Valuation, sites: Ints) -> SizedChoice:
     """The sites with their ports, less the least busy ones if the true costs turn out to be over the budget."""
     while (outcome := valuation.of(sites)) is None:
         drawn = valuation.whole.of(sites)
-        load = np.bincount(drawn.station, drawn.share * valuation.case.brief.demand.kwh_day[drawn.row], len(sites))
-        optional = np.flatnonzero(~valuation.case.sites.required[sites])
+        load = np.bincount(
+            drawn.station, drawn.share * valuation.instance.request.demand.kwh_day[drawn.row], len(sites)
+        )
+        optional = np.flatnonzero(~valuation.instance.sites.required[sites])
         if not len(optional):
-            return Outcome(sites, np.zeros((len(sites), 2)), -np.inf, 0.0, 0.0, 0.0)
+            return SizedChoice(sites, np.zeros((len(sites), 2)), -np.inf, 0.0, 0.0, 0.0)
         sites = np.delete(sites, optional[np.argsort(load[optional], kind="stable")[: len(optional) // 200 + 1]])
     return outcome

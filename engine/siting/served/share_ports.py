@@ -7,16 +7,16 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
-from .valuation import Outcome, Valuation
+from .valuation import SizedChoice, Valuation
 
 _MOST_STATES = 2_000_000
 
 
 def best_with_share(
     valuation: Valuation, choices: list[Ints], share: float, clock: Clock
-) -> tuple[Outcome | None, bool]:
+) -> tuple[SizedChoice | None, bool]:
     """The best of the choices that adds service and gives the zones their share of it; and whether all were tried."""
-    today, budget = valuation.today, valuation.case.brief.budget * BUDGET_ROUNDING
+    today, budget = valuation.today, valuation.instance.request.budget * BUDGET_ROUNDING
     best, beat, is_proven = None, today.value * (1 + 1e-9) + 1e-9, True
     for batch in valuation.batches(choices):
         options, bounds = batch.options, batch.bounds()[0]

@@ -13,12 +13,12 @@ from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
 from ..solver.port_choice import PortTariff
 from ..solver.problem import BUDGET_ROUNDING, Problem
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 from ..solver.sparrow import sparrow_search
 from .affordable import check_affordable
 from .anywhere import sites_at
 from .formulation import pose
-from .instance import Case
+from .instance import Instance
 from .valuation import Valuation
 
 # A sparrow's price of money lies within this factor of the first guess.
@@ -34,20 +34,22 @@ def sites_by_sparrows(
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[Valuation, Ints]:
-    """The best sparrow's sites, and the valuation of the case that they are numbered in."""
+    """The best sparrow's sites, and the valuation of the instance that they are numbered in."""
     check_affordable(valuation)
-    case, built = valuation.case, len(valuation.case.brief.built)
-    free = anywhere and isinstance(case.brief.travel, StraightLine)
-    siting = SparrowSiting(case, free)
+    instance, built = valuation.instance, len(valuation.instance.request.built)
+    free = anywhere and isinstance(instance.request.travel, StraightLine)
+    siting = SparrowSiting(instance, free)
     best = sparrow_search(siting.fitness, siting.dimensions, sparrows, iterations, rng, clock, progress)
-    xy, sites, layout = siting.decode(best)
-    fill_greedily(layout, clock)
+    xy, sites, solution = siting.decode(best)
+    fill_greedily(solution, clock)
     if not free:
-        return valuation, sites[layout.sites]
+        return valuation, sites[solution.sites]
     # The sparrows' own places join the lattice, so that the bound covers them too.
-    xy = xy[layout.sites[built:]]
-    everywhere = np.unique(np.vstack([case.sites.xy[built:], xy]), axis=0)
-    return Valuation(Case(case.setting, Stations(everywhere), progress.quiet())), sites_at(xy, everywhere, built)
+    xy = xy[solution.sites[built:]]
+    everywhere = np.unique(np.vstack([instance.sites.xy[built:], xy]), axis=0)
+    return Valuation(Instance(instance.sampled, Stations(everywhere), progress.quiet())), sites_at(
+        xy, everywhere, built
+    )
 
 
 class SparrowSiting:
@@ -56,14 +58,16 @@ class SparrowSiting:
     Its last coordinate is the price of money at which stations choose their ports.
     """
 
-    def __init__(self, case: Case, free: bool) -> None:
-        problem = case.posed.problem
-        self._case, self._problem, self._free = case, problem, free
-        extent = case.brief.extent if free else np.concatenate([case.sites.xy.min(0), case.sites.xy.max(0)])
+    def __init__(self, instance: Instance, free: bool) -> None:
+        problem = instance.posed.problem
+        self._case, self._problem, self._free = instance, problem, free
+        extent = (
+            instance.request.extent if free else np.concatenate([instance.sites.xy.min(0), instance.sites.xy.max(0)])
+        )
         self._centre, self._half = (extent[2:] + extent[:2]) / 2, (extent[2:] - extent[:2]) / 2
         self._required, self._optional = np.flatnonzero(problem.required), np.flatnonzero(~problem.required)
-        self._sites = cKDTree(case.sites.xy[self._optional]) if len(self._optional) else None
-        self._points = cKDTree(case.market.points.xy) if free else None
+        self._sites = cKDTree(instance.sites.xy[self._optional]) if len(self._optional) else None
+        self._points = cKDTree(instance.market.points.xy) if free else None
         most, self._price = min(problem.count, problem.site_count), 0.0
         if isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget):
             most = min(most, problem.budget / max(problem.tariff.least_costs().min(), 1e-9))
@@ -73,13 +77,13 @@ class SparrowSiting:
     def fitness(self, position: Floats) -> float:
         return self.decode(position)[2].value
 
-    def decode(self, position: Floats) -> tuple[Floats, Ints, Layout]:
-        """The sparrow's stations, the case's sites that are nearest to them, and a layout of those that are built."""
-        brief, required = self._case.brief, self._required
+    def decode(self, position: Floats) -> tuple[Floats, Ints, Solution]:
+        """The sparrow's stations, the instance's sites that are nearest to them, and a solution of those that are built."""
+        request, required = self._case.request, self._required
         xy = self._centre + position[:-1].reshape(-1, 2) * self._half
         sites = required[:0] if self._sites is None else self._optional[self._sites.query(xy)[1]]
         if self._free:
-            allowed = brief.in_area(xy) & brief.clear_of_existing(xy)
+            allowed = request.in_area(xy) & request.clear_of_existing(xy)
             allowed &= np.isin(np.arange(len(xy)), np.unique(xy @ [1, 1j], return_index=True)[1])
             xy, sites = np.vstack([self._case.sites.xy[required], xy[allowed]]), np.append(required, sites[allowed])
             problem = self._problem_at(xy, sites)
@@ -102,11 +106,11 @@ class SparrowSiting:
             budget=whole.budget,
             tariff=whole.tariff and whole.tariff.take(like),
             capped=whole.capped,
-            conflicts=self._case.brief.conflicts(sites),
+            conflicts=self._case.request.conflicts(sites),
         )
 
 
-def _within_limits(problem: Problem) -> Layout:
+def _within_limits(problem: Problem) -> Solution:
     """Each station is valued and priced with the demand that its neighbours leave it."""
     sites, required = np.arange(problem.site_count), problem.required
     if problem.conflicts is not None:
@@ -115,11 +119,13 @@ def _within_limits(problem: Problem) -> Layout:
             kept[site] = not kept[problem.rivals_of(site)].any()
         sites = sites[kept]
     budget = problem.budget * BUDGET_ROUNDING
-    while not (layout := Layout(problem, sites)).is_feasible and not required[sites].all():
-        value = sums_by(problem.site[layout.owner], problem.gain[layout.owner], len(layout.open)) - layout.losses
-        yields = value[sites] / (layout.costs[sites] / max(budget, 1e-9) + 1 / problem.count + 1e-12)
+    while not (solution := Solution(problem, sites)).is_feasible and not required[sites].all():
+        value = (
+            sums_by(problem.site[solution.owner], problem.gain[solution.owner], len(solution.open)) - solution.losses
+        )
+        yields = value[sites] / (solution.costs[sites] / max(budget, 1e-9) + 1 / problem.count + 1e-12)
         order = sites[np.argsort(-np.where(required[sites], np.inf, yields), kind="stable")]
-        fitting = int(min(np.cumsum(layout.costs[order]).searchsorted(budget, "right"), problem.count))
+        fitting = int(min(np.cumsum(solution.costs[order]).searchsorted(budget, "right"), problem.count))
         # Only two thirds of the excess go at a time, as the neighbours of those that go gain from it.
         sites = np.sort(order[: max(min(fitting + (len(sites) - fitting) // 3, len(sites) - 1), required.sum())])
-    return layout
+    return solution

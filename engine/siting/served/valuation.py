@@ -14,7 +14,7 @@ from ..common.enums import SERVING, Objective
 from ..solver.port_choice import limits_of
 from ..solver.problem import BUDGET_ROUNDING
 from .catchments import PointCatchments, PolygonCatchments, stacked
-from .instance import Case
+from .instance import Instance
 from .options import Options, port_options
 
 _PRICE_HALVINGS = 14
@@ -24,7 +24,7 @@ _STATES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SizedChoice:
     """Chosen sites with their best ports. `inside` is the demand served in the priority zones.
 
     `value` counts that by its weight. `price` is about what one more unit of money would add. `doubt` is the most that
@@ -42,23 +42,27 @@ class Outcome:
 class Valuation:
     """With `on_samples`, polygons are taken at their sample points, which is quicker."""
 
-    def __init__(self, case: Case, on_samples: bool = False) -> None:
-        self.case, zones = case, case.setting.zones
+    def __init__(self, instance: Instance, on_samples: bool = False) -> None:
+        self.instance, zones = instance, instance.sampled.zones
         self.whole: PointCatchments | PolygonCatchments
         self.inside: PointCatchments | PolygonCatchments | None = None
-        is_exact = case.is_integrated and not on_samples
-        self.whole = PolygonCatchments(case, case.brief.demand) if is_exact else PointCatchments(case)
+        is_exact = instance.is_integrated and not on_samples
+        self.whole = PolygonCatchments(instance, instance.request.demand) if is_exact else PointCatchments(instance)
         if zones is not None:
-            self.inside = PolygonCatchments(case, *zones.cut) if is_exact else PointCatchments(case, zones.inside)
+            self.inside = (
+                PolygonCatchments(instance, *zones.cut) if is_exact else PointCatchments(instance, zones.inside)
+            )
 
     def batches(self, choices: list[Ints]) -> Iterator[Batch]:
         size = 1
         if len(choices) > 1:
-            size = int(np.clip(_MIXES_A_BATCH / self.case.most_mixes / max(1, *map(len, choices)), 1, _CHOICES_A_BATCH))
+            size = int(
+                np.clip(_MIXES_A_BATCH / self.instance.most_mixes / max(1, *map(len, choices)), 1, _CHOICES_A_BATCH)
+            )
         for first in range(0, len(choices), size):
             yield Batch(self, choices[first : first + size])
 
-    def best_of(self, choices: list[Ints], beat: float = -np.inf) -> Outcome | None:
+    def best_of(self, choices: list[Ints], beat: float = -np.inf) -> SizedChoice | None:
         """The choice that serves most within the budget, if any is better than `beat`."""
         best = None
         for batch in self.batches(choices):
@@ -71,13 +75,13 @@ class Valuation:
                     best, beat = found, found.value + 1e-11 * abs(found.value)
         return best
 
-    def of(self, sites: Ints) -> Outcome | None:
+    def of(self, sites: Ints) -> SizedChoice | None:
         return self.best_of([sites])
 
     @cached_property
-    def today(self) -> Outcome:
+    def today(self) -> SizedChoice:
         """The existing stations, and those that are built, with the ports that they have."""
-        batch = Batch(self, [np.arange(len(self.case.brief.built))], as_built=True)
+        batch = Batch(self, [np.arange(len(self.instance.request.built))], as_built=True)
         return batch.picking(0, batch.options.starts[:-1])
 
 
@@ -85,24 +89,24 @@ class Batch:
     """Several choices of sites. Their stations are listed one choice after another, from `starts`."""
 
     def __init__(self, valuation: Valuation, choices: list[Ints], as_built: bool = False) -> None:
-        case = self._case = valuation.case
-        self._choices, self._budget = choices, case.brief.budget * BUDGET_ROUNDING
+        instance = self._case = valuation.instance
+        self._choices, self._budget = choices, instance.request.budget * BUDGET_ROUNDING
         self.starts, self._sites = starts_of(np.array([len(one) for one in choices])), np.concatenate(choices)
-        self._prices, self._limits = case.prices.take(self._sites), limits_of(case.limits, self._sites)
+        self._prices, self._limits = instance.prices.take(self._sites), limits_of(instance.limits, self._sites)
         if as_built:
             self._limits = replace(self._limits, most=self._limits.kept.sum(axis=1))
-        draws, rows = [valuation.whole.of(sites) for sites in choices], len(case.brief.demand)
-        self._loads = case.setting.loads.at_stations(stacked(draws, self.starts, rows))
+        draws, rows = [valuation.whole.of(sites) for sites in choices], len(instance.request.demand)
+        self._loads = instance.sampled.loads.at_stations(stacked(draws, self.starts, rows))
         self.existing_kwh = np.array([one.existing_kwh for one in draws])
         self._inside_kwh, self.existing_inside = 0 * self._loads.kwh, 0 * self.existing_kwh
         if valuation.inside is not None:
             draws = [valuation.inside.of(sites) for sites in choices]
-            self._inside_kwh = stacked(draws, self.starts, rows) @ case.setting.loads.kwh
+            self._inside_kwh = stacked(draws, self.starts, rows) @ instance.sampled.loads.kwh
             self.existing_inside = np.array([one.existing_kwh for one in draws])
-        counts = ~case.brief.existing.competitor & (case.brief.objective != Objective.INDIVIDUAL)
-        served = np.minimum(self.existing_kwh, case.market.most_kwh) * counts
+        counts = ~instance.request.existing.competitor & (instance.request.objective != Objective.INDIVIDUAL)
+        served = np.minimum(self.existing_kwh, instance.market.most_kwh) * counts
         self.held_inside = (served * ratio(self.existing_inside, self.existing_kwh)).sum(axis=1)
-        self.held = served.sum(axis=1) + (case.setting.weight - 1) * self.held_inside
+        self.held = served.sum(axis=1) + (instance.sampled.weight - 1) * self.held_inside
 
     @cached_property
     def options(self) -> Options:
@@ -110,8 +114,8 @@ class Batch:
 
     def least_costs(self) -> Floats:
         """The least that each choice can be built for."""
-        if self._case.brief.objective not in SERVING:
-            ports = self._case.brief.rule.allotted(self._loads, self._prices, self._limits)
+        if self._case.request.objective not in SERVING:
+            ports = self._case.request.rule.allotted(self._loads, self._prices, self._limits)
             return run_sums(self._prices.capital(ports), self.starts)
         return run_sums(np.minimum.reduceat(self.options.costs, self.options.starts[:-1]), self.starts)
 
@@ -132,7 +136,7 @@ class Batch:
         bounds = np.minimum(at(price), at(0 * price))
         return np.where(self.least_costs() <= self._budget, bounds, -np.inf), price
 
-    def outcome(self, k: int, price: float) -> Outcome:
+    def outcome(self, k: int, price: float) -> SizedChoice:
         options, starts = self.options, self.options.starts[self.starts[k] : self.starts[k + 1] + 1]
         own, picked, doubt = slice(starts[0], starts[-1]), starts[:-1], 0.0
         if starts[-1] - starts[0] > len(picked):
@@ -149,8 +153,8 @@ class Batch:
             picked = picked + starts[0]
         return replace(self.picking(k, picked), price=float(price), doubt=doubt)
 
-    def picking(self, k: int, picked: Ints) -> Outcome:
+    def picking(self, k: int, picked: Ints) -> SizedChoice:
         """Choice k with these options for its stations."""
         options = self.options
         value, inside = self.held[k] + options.values[picked].sum(), self.held_inside[k] + options.inside[picked].sum()
-        return Outcome(self._choices[k], options.ports[picked], float(value), float(inside), 0.0, 0.0)
+        return SizedChoice(self._choices[k], options.ports[picked], float(value), float(inside), 0.0, 0.0)

@@ -16,7 +16,7 @@ from ...arrays import Floats, Ints, members, run_heads, starts_of, sums_by
 from ...data import Stations
 from ...travel import Pairs
 from ..solver.clock import Clock
-from .instance import Town
+from .instance import SocialInstance
 from .station_costs import CurveCosts, QueueCosts
 
 _MOVES_PER_STATION, _FEWEST_MOVES, _MOST_PAIRS_PER_ROUND = 2, 48, 60_000
@@ -36,14 +36,19 @@ class Annealing:
     """Arrays by site and by pair end with a spare entry for "none"."""
 
     def __init__(
-        self, town: Town, sites: Stations, pairs: Pairs, costs: QueueCosts | CurveCosts, counts: tuple[int, int]
+        self,
+        instance: SocialInstance,
+        sites: Stations,
+        pairs: Pairs,
+        costs: QueueCosts | CurveCosts,
+        counts: tuple[int, int],
     ) -> None:
         row, site, cost = pairs
-        self._town, self._costs, self._none, self._xy = town, costs, len(sites), sites.xy
-        self._counts = counts[0] + len(town.brief.existing), counts[1] + len(town.brief.existing)
+        self._town, self._costs, self._none, self._xy = instance, costs, len(sites), sites.xy
+        self._counts = counts[0] + len(instance.request.existing), counts[1] + len(instance.request.existing)
         self._row, self._site = row, np.append(site, self._none)
-        self._travel, self._node = np.append(town.travel_rate[row] * cost, 0), town.nodes_of(sites)
-        self._row_starts = starts_of(np.bincount(row, minlength=len(town)))
+        self._travel, self._node = np.append(instance.travel_rate[row] * cost, 0), instance.nodes_of(sites)
+        self._row_starts = starts_of(np.bincount(row, minlength=len(instance)))
         self._site_starts = starts_of(np.bincount(site, minlength=len(sites) + 1))
         self._site_pairs = np.argsort(site, kind="stable")
         self._locked = np.append(sites.required | ~sites.new, True)
@@ -92,7 +97,7 @@ class Annealing:
         usable = (self._slot[add] < 0) & (add != drop) & ((add < none) | (len(stations) > self._counts[0]))
         usable &= (drop < none) | (len(stations) < self._counts[1])
         add, drop = add[usable], drop[usable]
-        if (spacing := self._town.brief.min_spacing_m) and len(add) and len(stations):
+        if (spacing := self._town.request.min_spacing_m) and len(add) and len(stations):
             xy = self._xy[np.minimum(add, none - 1)]
             close = np.append(stations, -1)[
                 cKDTree(self._xy[stations]).query(xy, 2, distance_upper_bound=spacing - 1e-6)[1]
@@ -141,7 +146,7 @@ class Annealing:
         """The moves of merit below 0, the best first, as far as no two change one station or break the spacing."""
         made: list[int] = []
         busy: set[int] = set()
-        cuts, sites, spacing = starts_of(np.bincount(move)).tolist(), site.tolist(), self._town.brief.min_spacing_m
+        cuts, sites, spacing = starts_of(np.bincount(move)).tolist(), site.tolist(), self._town.request.min_spacing_m
         for one in np.argsort(merit)[: (merit < 0).sum()].tolist():
             if busy.isdisjoint(touched := sites[cuts[one] : cuts[one + 1]]):
                 if spacing and add[one] < self._none:

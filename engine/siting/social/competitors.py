@@ -16,25 +16,25 @@ from ...sizing.queues import mean_wait_h
 from ...space.reach import nearest_sites
 from .allocation import shared_at_places
 from .evaluate import port_power
-from .instance import Town, limit_of
+from .instance import SocialInstance, limit_of
 
 _HALVINGS = 30
 
 
-def _admitted(town: Town, rival: Ints, wanted: Loads) -> Floats:
+def _admitted(instance: SocialInstance, rival: Ints, wanted: Loads) -> Floats:
     """The share of each load, by kind, that its competitor takes. The loads run by competitor, nearest first."""
-    given, heads = town.brief.assumptions, run_heads(rival)
-    first, run, ports = np.flatnonzero(heads), np.cumsum(heads) - 1, town.brief.existing.ports[rival]
-    power = port_power(town, town.brief.existing)[rival]
+    given, heads = instance.request.assumptions, run_heads(rival)
+    first, run, ports = np.flatnonzero(heads), np.cumsum(heads) - 1, instance.request.existing.ports[rival]
+    power = port_power(instance, instance.request.existing)[rival]
     own = [getattr(wanted, item.name) for item in fields(wanted)]
     before = [np.concatenate([np.cumsum(part, axis=0) - part for part in np.split(one, first[1:])]) for one in own]
 
     def fits(rows: Ints, share: float | Floats) -> Bools:
         loads = Loads(*(done[rows] + (one[rows].T * share).T for done, one in zip(before, own)))
         queues, kw = ports[rows], power[rows]
-        loads, queues = pooled(loads, queues, kw) if town.is_pooled else (loads.at_power(kw), queues)
+        loads, queues = pooled(loads, queues, kw) if instance.is_pooled else (loads.at_power(kw), queues)
         met = mean_wait_h(queues, loads.peak, loads.stay_h) <= given.max_wait_min / 60 * (1 - 1e-7)
-        return met[:, [0, 0]] if town.is_pooled else met
+        return met[:, [0, 0]] if instance.is_pooled else met
 
     rows, shares = np.arange(len(rival)), np.zeros((len(rival), 2))
     ends = np.minimum.reduceat(np.where(fits(rows, 1.0), len(rows), rows[:, None]), first)
@@ -48,44 +48,44 @@ def _admitted(town: Town, rival: Ints, wanted: Loads) -> Floats:
     return shares
 
 
-def with_competitors(town: Town, sites: Stations, progress: Progress) -> Town:
+def with_competitors(instance: SocialInstance, sites: Stations, progress: Progress) -> SocialInstance:
     """Split the points into the parts that their nearest competitor can take, and the rest.
 
     A competitor takes the demand that it draws today, nearest first, until its wait reaches the target. Those parts go
     on using it unless the plan builds nearer. The rest goes to the other stations and `sites`, however near it is.
     """
-    brief, existing, limit = town.brief, town.brief.existing, limit_of(town.brief)
+    request, existing, limit = instance.request, instance.request.existing, limit_of(instance.request)
     if not existing.competitor.any():
-        return town
-    station, cost = nearest_sites(town.points, existing, brief.travel, limit, progress.quiet())
-    drawn = shared_at_places(town, existing, station, anywhere=True).tocoo()
+        return instance
+    station, cost = nearest_sites(instance.points, existing, request.travel, limit, progress.quiet())
+    drawn = shared_at_places(instance, existing, station, anywhere=True).tocoo()
     order = np.lexsort((drawn.col, cost[drawn.col], drawn.row))
     order = order[existing.competitor[drawn.row[order]]]
     if not len(order):
-        return town
+        return instance
     rival, point, part = drawn.row[order], drawn.col[order], drawn.data[order, None]
-    taken = part * _admitted(town, rival, town.loads.take(point).scaled(part))
-    left = np.maximum(1 - np.column_stack([sums_by(point, one, len(town)) for one in taken.T]), 0)
+    taken = part * _admitted(instance, rival, instance.loads.take(point).scaled(part))
+    left = np.maximum(1 - np.column_stack([sums_by(point, one, len(instance)) for one in taken.T]), 0)
     left *= left > 1e-12
-    over = sums_by(rival, ((part - taken) * town.loads.kwh[point]).sum(axis=1), len(existing))
+    over = sums_by(rival, ((part - taken) * instance.loads.kwh[point]).sum(axis=1), len(existing))
     if len(full := np.flatnonzero(over > 1e-9)):
         progress.warn(
             f"{len(full):,} competitors have too few ports for {over.sum():,.1f} kWh a day of the demand nearest to "
             f"them: {names_of(existing, full)}. The plan serves that at its own stations."
         )
     own = existing.take(np.flatnonzero(~existing.competitor)).join(sites)
-    lost = np.isinf(nearest_sites(town.points, own, brief.travel, limit, progress.quiet())[1])
-    if (unserved := (left * town.loads.kwh)[lost].sum()) > 0:
+    lost = np.isinf(nearest_sites(instance.points, own, request.travel, limit, progress.quiet())[1])
+    if (unserved := (left * instance.loads.kwh)[lost].sum()) > 0:
         progress.warn(
             f"{unserved:,.1f} kWh a day is within reach only of a competitor that is full. The rest is solved. "
-            f"Raise {brief.travel.radius_parameter}, or add candidates."
+            f"Raise {request.travel.radius_parameter}, or add candidates."
         )
-    shares, source = np.vstack([left * ~lost[:, None], taken]), np.append(np.arange(len(town)), point)
-    kept = np.flatnonzero((shares * town.loads.kwh[source]).any(axis=1))
+    shares, source = np.vstack([left * ~lost[:, None], taken]), np.append(np.arange(len(instance)), point)
+    kept = np.flatnonzero((shares * instance.loads.kwh[source]).any(axis=1))
     if not len(kept):
-        raise InfeasibleError(f"No demand is within reach of a site. Raise {brief.travel.radius_parameter}.")
-    source, rival = source[kept], np.append(town.rival, rival)[kept]
-    loads = town.loads.take(source).scaled(shares[kept])
-    points = Demand(town.points.xy[source], loads.kwh.sum(axis=1), ids=town.points.ids[source])
-    hours = ratio(town.hours_per_km, town.sessions)[source] * loads.sessions.sum(axis=1)
-    return replace(town, points=points, loads=loads, hours_per_km=hours, rival=rival)
+        raise InfeasibleError(f"No demand is within reach of a site. Raise {request.travel.radius_parameter}.")
+    source, rival = source[kept], np.append(instance.rival, rival)[kept]
+    loads = instance.loads.take(source).scaled(shares[kept])
+    points = Demand(instance.points.xy[source], loads.kwh.sum(axis=1), ids=instance.points.ids[source])
+    hours = ratio(instance.hours_per_km, instance.sessions)[source] * loads.sessions.sum(axis=1)
+    return replace(instance, points=points, loads=loads, hours_per_km=hours, rival=rival)

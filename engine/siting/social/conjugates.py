@@ -18,7 +18,7 @@ from ...sizing.loads import Loads, lingering
 from ...sizing.mix import pooled
 from ...sizing.queues import mean_wait_h, queue_length
 from ...sizing.rule import PortLimits
-from .instance import Town
+from .instance import SocialInstance
 
 # Prices, as multiples of the cost of the ports that a unit of load needs at the least.
 _LEVELS = np.concatenate([[0], np.geomspace(0.01, 0.5, 24)[:-1], np.geomspace(0.5, 30, 128), [60, 200, 1e3, 1e5]])
@@ -67,12 +67,14 @@ def _between(grid: Floats, at: Floats) -> tuple[Ints, Floats]:
     return left, (at - grid[left]) / (grid[left + 1] - grid[left])
 
 
-def _earnings(ports: Floats, stay_h: Floats, weights: Floats, reach: Floats, prices: Floats, town: Town) -> Floats:
+def _earnings(
+    ports: Floats, stay_h: Floats, weights: Floats, reach: Floats, prices: Floats, instance: SocialInstance
+) -> Floats:
     """H by queue and price, where the hours' loads, weighed in each way, come to at least `reach` times x.
 
     A queue's length is convex in its load, and so is a conjugate: its chords lie above it.
     """
-    given = town.brief.assumptions
+    given = instance.request.assumptions
     hour_cost, most = DAYS * given.time_value * given.driver_weight, _most_load(ports, stay_h, given)
     load = most[:, None] * _TANGENTS * (1 - 1e-7)
     step = load * 1e-6
@@ -109,12 +111,12 @@ def _classes(kept: Floats, usual: float, useful: float, most: float, growth: flo
 
 
 def _separate(
-    town: Town, kind: int, low: Floats, high: Floats, scale: float, port_cost: float
+    instance: SocialInstance, kind: int, low: Floats, high: Floats, scale: float, port_cost: float
 ) -> tuple[Floats, Floats, Floats]:
     """One kind's load by point, its prices, and H by class and price."""
-    plugged, profile = town.loads.plugged[:, kind], town.typical.plugged[0, kind]
+    plugged, profile = instance.loads.plugged[:, kind], instance.typical.plugged[0, kind]
     if not plugged.any():
-        return np.zeros(len(town)), np.zeros(1), np.zeros((len(low), 1))
+        return np.zeros(len(instance)), np.zeros(1), np.zeros((len(low), 1))
     weights = _hour_weights(profile)
     load = plugged @ weights[2 + 2 * len(_PEAK_SHARES)]
     used, prices = load > 0, _LEVELS * scale
@@ -125,7 +127,7 @@ def _separate(
     ports = np.unique(np.concatenate([np.arange(min(top, _MOST_EXACT)), sampled, high, [top]]))
     ports = ports[ports <= top]
     fewest = np.append(0, ports[:-1] + 1)
-    values = _earnings(ports, town.loads.stay_h[used, kind].min(keepdims=True), weights, reach, prices, town)
+    values = _earnings(ports, instance.loads.stay_h[used, kind].min(keepdims=True), weights, reach, prices, instance)
     inside = low.searchsorted(ports, "right") - 1
     earning = np.tile(prices * load.sum(), (len(low), 1))
     best = np.maximum.reduceat(
@@ -135,55 +137,60 @@ def _separate(
     return load, prices, earning
 
 
-def _pooled(town: Town, low: list[Floats], high: list[Floats], port_cost: Floats) -> tuple[Floats, Floats, Floats]:
+def _pooled(
+    instance: SocialInstance, low: list[Floats], high: list[Floats], port_cost: Floats
+) -> tuple[Floats, Floats, Floats]:
     """As `_separate` for one queue, with the load in kWh. A class has its most ports and its shortest stay."""
-    given, loads, kwh = town.brief.assumptions, town.loads, town.points.kwh_day
+    given, loads, kwh = instance.request.assumptions, instance.loads, instance.points.kwh_day
     # With the points' least energy a session the stay is shortest, and with their most the cars are fewest.
-    per_kwh, arriving = town.sessions / kwh, (loads.arriving.sum(axis=1) / kwh[:, None]).min(axis=0)
+    per_kwh, arriving = instance.sessions / kwh, (loads.arriving.sum(axis=1) / kwh[:, None]).min(axis=0)
     lows, highs = (np.stack(np.meshgrid(*ends, indexing="ij"), axis=-1).reshape(-1, 2) for ends in (low, high))
-    endless, unit = np.isinf(highs).any(axis=1), town.typical.take(np.zeros(len(lows), dtype=int))
+    endless, unit = np.isinf(highs).any(axis=1), instance.typical.take(np.zeros(len(lows), dtype=int))
     highs = np.where(endless[:, None], lows, highs)
 
     def stays(sessions: float) -> Floats:
         alike = Loads(unit.kwh, unit.kwh * sessions, unit.plugged, unit.arriving)
         corners = np.column_stack([lows[:, 0], highs[:, 1]]), np.column_stack([highs[:, 0], lows[:, 1]])
         return np.min(
-            [pooled(alike, np.maximum(one, [1e-9, 0]), town.brief.rule.port_kw)[0].stay_h[:, 0] for one in corners],
+            [
+                pooled(alike, np.maximum(one, [1e-9, 0]), instance.request.rule.port_kw)[0].stay_h[:, 0]
+                for one in corners
+            ],
             axis=0,
         )
 
     stay_h = np.maximum(stays(max(per_kwh.max(), 1e-9)), 1e-9)
-    weights = _hour_weights(lingering(town.typical.arriving[0].sum(axis=0), np.median(stay_h)))
+    weights = _hour_weights(lingering(instance.typical.arriving[0].sum(axis=0), np.median(stay_h)))
     held = lingering(np.eye(24)[:1], stay_h[:, None])[:, 0] * stay_h[:, None] * per_kwh.min()
     by_arrival = np.stack([held @ np.roll(weights, -hour, axis=1).T for hour in range(24)], axis=-1)
     reach = by_arrival @ arriving + by_arrival.min(axis=-1) * max(1 - arriving.sum(), 0)
     reach[:, 0] = np.maximum(reach[:, 0], stays(per_kwh.min()) * per_kwh.min() / 24)
-    unit_cost = (port_cost / [given.slow_kw, given.fast_kw]).min() * town.typical.arriving.sum(axis=1).max()
+    unit_cost = (port_cost / [given.slow_kw, given.fast_kw]).min() * instance.typical.arriving.sum(axis=1).max()
     prices = _LEVELS * unit_cost
     earning = np.tile(prices * kwh.sum(), (len(lows), 1))
     if reach.any():
-        found = _earnings(highs.sum(axis=1), stay_h, weights, reach, prices, town)
+        found = _earnings(highs.sum(axis=1), stay_h, weights, reach, prices, instance)
         earning[~endless] = np.minimum(found, earning)[~endless]
     return kwh, prices, earning.reshape(len(low[0]), len(low[1]), -1)
 
 
-def capacity_of(town: Town, prices: Prices, limits: PortLimits, usual: Floats) -> Capacity:
+def capacity_of(instance: SocialInstance, prices: Prices, limits: PortLimits, usual: Floats) -> Capacity:
     """`usual` is the most ports of each kind that a station has in a good plan."""
-    given, cheapest, most = town.brief.assumptions, prices.yearly_port.min(axis=0), limits.most.max()
+    given, cheapest, most = instance.request.assumptions, prices.yearly_port.min(axis=0), limits.most.max()
     # A free port would leave prices without a scale.
     scale = np.maximum(cheapest, 1e-2 * DAYS * given.time_value * max(given.driver_weight, 1e-3))
-    peak = town.typical.peak[0] * town.points.kwh_day.sum()
-    if town.is_pooled:
-        busiest = town.typical.arriving.sum(axis=1).max() * town.points.kwh_day.sum()
-        peak = 2 * ratio(busiest, town.brief.rule.port_kw)
+    peak = instance.typical.peak[0] * instance.points.kwh_day.sum()
+    if instance.is_pooled:
+        busiest = instance.typical.arriving.sum(axis=1).max() * instance.points.kwh_day.sum()
+        peak = 2 * ratio(busiest, instance.request.rule.port_kw)
         usual = np.maximum(usual, np.minimum(usual.sum(), 16))
-    growth = 1.1 if given.square_cost or given.transformer_kw or town.is_pooled else 1.3
+    growth = 1.1 if given.square_cost or given.transformer_kw or instance.is_pooled else 1.3
     useful = np.ceil(peak + 4 * np.sqrt(peak) + 3)
     low, high = map(list, zip(*(_classes(limits.kept[:, k], usual[k], useful[k], most, growth) for k in (0, 1))))
-    if town.is_pooled:
-        load, asked, earning = _pooled(town, low, high, scale)
+    if instance.is_pooled:
+        load, asked, earning = _pooled(instance, low, high, scale)
         loads, pair = np.column_stack([load, 0 * load]), (earning, np.zeros((len(low[1]), 1)))
         return Capacity(loads, (asked, np.zeros(1)), (low[0], low[1]), (high[0], high[1]), pair, np.zeros(2))
-    slow, fast = (_separate(town, k, low[k], high[k], scale[k], cheapest[k]) for k in (0, 1))
+    slow, fast = (_separate(instance, k, low[k], high[k], scale[k], cheapest[k]) for k in (0, 1))
     loads, pair = np.column_stack([slow[0], fast[0]]), (slow[2][:, None], fast[2])
     return Capacity(loads, (slow[1], fast[1]), (low[0], low[1]), (high[0], high[1]), pair, cheapest)

@@ -14,44 +14,46 @@ from ..solver.moves import list_moves
 from ..solver.problem import Problem
 from ..solver.recombine import absorb
 from ..solver.search import shaken
-from ..solver.solution import Layout
-from .incumbents import Found
+from ..solver.solution import Solution
+from .incumbents import Incumbents
 from .lower_bound import LowerBound
-from .model import Model, tariff_of
+from .model import SocialModel, tariff_of
 
 _TRIED_MOVES = 60
 _RELIEF_ROUNDS = 40
 
 
-def _layout(problem: Problem, sites: Ints) -> Layout:
-    return Layout(problem.with_limits(count=len(sites), least_count=len(sites)), sites)
+def _solution(problem: Problem, sites: Ints) -> Solution:
+    return Solution(problem.with_limits(count=len(sites), least_count=len(sites)), sites)
 
 
-class Sweep:
+class CountSearch:
     """Offers each plan that it finds to `found`."""
 
-    def __init__(self, model: Model, found: Found, clock: Clock, rng: np.random.Generator, progress: Progress) -> None:
+    def __init__(
+        self, model: SocialModel, found: Incumbents, clock: Clock, rng: np.random.Generator, progress: Progress
+    ) -> None:
         self.model, self._found, self._clock, self._rng, self._progress = model, found, clock, rng, progress
 
     def greedy(self, count: int) -> Ints | None:
         """Sites for short trips, whatever they cost; or None if so many do not fit the spacing."""
         model = self.model
         plain = model.whole.with_limits(count=count + model.old, tariff=None, load=None, capped=False)
-        layout = Layout(plain, np.flatnonzero(model.required))
-        fill_greedily(layout, self._clock)
-        return self._grown(layout.sites, count)
+        solution = Solution(plain, np.flatnonzero(model.required))
+        fill_greedily(solution, self._clock)
+        return self._grown(solution.sites, count)
 
     def rounded(self, favour: Floats, counts: tuple[int, int]) -> Ints | None:
         """Sites that lie as densely as those of a relaxed answer: every so many, along a path through them all."""
         model = self.model
-        layout, optional = Layout(model.whole, np.flatnonzero(model.required)), np.flatnonzero(~model.required)
+        solution, optional = Solution(model.whole, np.flatnonzero(model.required)), np.flatnonzero(~model.required)
         count = int(np.clip(round(favour[model.old :].sum()), *counts))
-        if wanted := count + model.old - layout.count:
+        if wanted := count + model.old - solution.count:
             path = optional[cKDTree(model.sites.xy[optional], leafsize=1).indices]
             along = np.cumsum(favour[path] + 1e-9)
             for site in np.unique(path[along.searchsorted((np.arange(wanted) + 0.5) / wanted * along[-1])]):
-                layout.change([site], [])
-        return self._grown(layout.sites, count) if counts[0] + model.old > layout.count else layout.sites
+                solution.change([site], [])
+        return self._grown(solution.sites, count) if counts[0] + model.old > solution.count else solution.sites
 
     def climb(self, start: Ints, high: int, patience: float) -> bool:
         """Every count from the start's up. Stop after `patience` counts, or a fifth more, that do not beat the best.
@@ -77,29 +79,31 @@ class Sweep:
 
     def _with_one(self, sites: Ints, change: int) -> Ints | None:
         """The sites with the best one added, or the least missed one dropped."""
-        layout = Layout(self.model.around(sites), sites)
-        entering = np.flatnonzero(~layout.open[:-1] & (change > 0))
-        moves = list_moves(layout, entering, np.append(self.model.required, False))
+        solution = Solution(self.model.around(sites), sites)
+        entering = np.flatnonzero(~solution.open[:-1] & (change > 0))
+        moves = list_moves(solution, entering, np.append(self.model.required, False))
         if not (moves.count == change).any():
             return None
         move = np.where(moves.count == change, moves.value, -np.inf).argmax()
         return np.setxor1d(sites, [moves.add[move] if change > 0 else moves.drop[move]])
 
-    def _improved(self, model: Model, sites: Ints) -> Layout:
-        layout = _layout(model.around(sites), sites)
-        descend(layout, self._clock)
-        return self._relieved(model, layout)
+    def _improved(self, model: SocialModel, sites: Ints) -> Solution:
+        solution = _solution(model.around(sites), sites)
+        descend(solution, self._clock)
+        return self._relieved(model, solution)
 
-    def _relieved(self, model: Model, layout: Layout) -> Layout:
+    def _relieved(self, model: SocialModel, solution: Solution) -> Solution:
         """Swaps judged with the grid's limits, which tie distant stations together and so escape the core's lists."""
-        supply, tariff = model.town.supply, tariff_of(layout)
-        cost = model.estimate(layout)
-        if cost <= model.stranded_cost.sum() - layout.value:
-            return layout
+        supply, tariff = model.instance.supply, tariff_of(solution)
+        cost = model.estimate(solution)
+        if cost <= model.stranded_cost.sum() - solution.value:
+            return solution
         for _ in range(_RELIEF_ROUNDS):
-            moves = list_moves(layout, np.flatnonzero(~layout.open[:-1]), np.append(layout.problem.required, False))
-            swaps, sites = np.flatnonzero(moves.count == 0), layout.sites
-            kw = model.node_kw(tariff, sites, layout.load[sites])
+            moves = list_moves(
+                solution, np.flatnonzero(~solution.open[:-1]), np.append(solution.problem.required, False)
+            )
+            swaps, sites = np.flatnonzero(moves.count == 0), solution.sites
+            kw = model.node_kw(tariff, sites, solution.load[sites])
             nudged = supply.excess(
                 np.column_stack([kw, kw[:, None] + np.eye(len(kw)) * (0.3 * kw.sum() / len(sites) + 1)])
             )
@@ -110,24 +114,24 @@ class Sweep:
             for move in swaps[
                 np.unique([np.argsort(order, kind="stable")[:_TRIED_MOVES] for order in orders])
             ].tolist():
-                if not self._clock.is_past() and layout.change([moves.add[move]], [moves.drop[move]]) is not None:
-                    tried[move] = model.estimate(layout)
-                    layout.undo()
+                if not self._clock.is_past() and solution.change([moves.add[move]], [moves.drop[move]]) is not None:
+                    tried[move] = model.estimate(solution)
+                    solution.undo()
             move = min(tried, key=tried.__getitem__, default=-1)
             if tried.get(move, np.inf) >= cost - 1e-9 * abs(cost):
                 break
-            layout.change([moves.add[move]], [moves.drop[move]])
+            solution.change([moves.add[move]], [moves.drop[move]])
             cost = tried[move]
-        return layout
+        return solution
 
-    def _settle(self, layout: Layout) -> Ints:
-        """Judge a layout. Where mixed demand needs more ports than the curve said, allow less load thereabouts."""
+    def _settle(self, solution: Solution) -> Ints:
+        """Judge a solution. Where mixed demand needs more ports than the curve said, allow less load thereabouts."""
         model, most_load = self.model, self.model.tariff.most_load
         for _ in range(6):
-            sites = layout.sites
-            outcome, load = model.judge(sites, self._progress), layout.load[sites]
+            sites = solution.sites
+            outcome, load = model.judge(sites, self._progress), solution.load[sites]
             self._found.offer(outcome)
-            limits, sized = model.town.limits(outcome.sized.stations), outcome.sized
+            limits, sized = model.instance.limits(outcome.sized.stations), outcome.sized
             ports = sized.stations.slow_ports + sized.stations.fast_ports
             room = np.minimum(limits.most / np.maximum(ports, 1), limits.most_kw / np.maximum(sized.peak_kw, 1e-9))
             misjudged = (room < 1 - 1e-9) & (load <= most_load[sites]) & ~sized.stations.competitor
@@ -138,8 +142,8 @@ class Sweep:
             np.minimum(
                 most_load, np.where(misjudged, load * np.minimum(room, 0.97) + 1e-9, np.inf)[nearest], out=most_load
             )
-            layout = self._improved(model, sites)
-        return layout.sites
+            solution = self._improved(model, sites)
+        return solution.sites
 
     def come_down(self, count: int) -> None:
         """Try the plan with one station more as a start for this count."""
@@ -152,7 +156,7 @@ class Sweep:
         model, sites = self.model, self._found.best[count].candidate
         core = np.union1d(np.argsort(-guide.profit)[: max(4 * len(sites), 150)], np.flatnonzero(guide.chosen > 0.01))
         core = np.union1d(core, sites)
-        elite = _layout(model.around(sites).only(core), core.searchsorted(sites))
+        elite = _solution(model.around(sites).only(core), core.searchsorted(sites))
         for turn in range(rounds):
             if self._clock.is_past(0.7):
                 break
@@ -166,9 +170,9 @@ class Sweep:
         if not np.array_equal(core[elite.sites], sites):
             self._settle(self._improved(model, core[elite.sites]))
 
-    def _guided(self, like: Layout, favour: Floats) -> Layout | None:
-        """A fresh greedy layout of the same count that favours the sites of the relaxed answer."""
+    def _guided(self, like: Solution, favour: Floats) -> Solution | None:
+        """A fresh greedy solution of the same count that favours the sites of the relaxed answer."""
         problem = like.problem
-        layout = Layout(problem.with_limits(tariff=None, load=None), np.flatnonzero(problem.required))
-        fill_greedily(layout, self._clock, np.sqrt(favour + 0.01) * np.exp(self._rng.normal(0, 0.3, len(favour))))
-        return Layout(problem, layout.sites) if layout.count == like.count else None
+        solution = Solution(problem.with_limits(tariff=None, load=None), np.flatnonzero(problem.required))
+        fill_greedily(solution, self._clock, np.sqrt(favour + 0.01) * np.exp(self._rng.normal(0, 0.3, len(favour))))
+        return Solution(problem, solution.sites) if solution.count == like.count else None

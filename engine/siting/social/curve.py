@@ -13,7 +13,7 @@ from ...sizing.costs import Prices, rated_kw, weighted_total, yearly_loss_per_kw
 from ...sizing.least_cost import least_cost_ports
 from ...sizing.rule import PortLimits
 from .evaluate import costed, port_choices
-from .instance import Town
+from .instance import SocialInstance
 
 _POINTS, _POOLED_POINTS = 1200, 120
 # Beyond the load of this many slow ports, the cost of a pooled station grows in proportion.
@@ -28,23 +28,23 @@ class CostCurve:
     `lean` holds the fewest ports that meet the wait target, and `ports` those of least cost.
     """
 
-    def __init__(self, town: Town, prices: Prices, limits: PortLimits, span_kwh: Floats) -> None:
-        rule, unit = town.brief.rule, town.typical
+    def __init__(self, instance: SocialInstance, prices: Prices, limits: PortLimits, span_kwh: Floats) -> None:
+        rule, unit = instance.request.rule, instance.typical
         given, most, most_kw = rule.assumptions, limits.most.max(), limits.most_kw.max()
         top = most / unit.peak.sum()
-        if town.is_pooled:
+        if instance.is_pooled:
             top = min(most * given.fast_kw, _MOST_POOLED_PORTS * given.slow_kw if np.isinf(most) else np.inf)
             top /= unit.arriving.sum(axis=1).max()
-        top, size = min(span_kwh[1], top), 1 + (_POOLED_POINTS if town.is_pooled else _POINTS)
+        top, size = min(span_kwh[1], top), 1 + (_POOLED_POINTS if instance.is_pooled else _POINTS)
         self.load = np.append(0, np.geomspace(min(span_kwh[0], top / 50), top * (1 + 1e-9), size - 1))
         loads = unit.scaled(self.load[:, None])
         cheapest = replace(prices, site=np.zeros(size), port=np.tile(prices.port.min(axis=0), (size, 1)))
         self.yearly_port = cheapest.yearly_port[0]
-        if town.is_pooled:
+        if instance.is_pooled:
             most_ports, power = (np.nan_to_num(np.full(size, one), posinf=0) for one in (most, most_kw))
             alike = Stations(np.zeros((size, 2)), max_ports=most_ports, max_kw=power)
-            self.ports, self.lean = port_choices(town, alike, loads, Progress())
-            cost = weighted_total(costed(town, alike, loads, self.ports, np.zeros((2, size)))[1], given)
+            self.ports, self.lean = port_choices(instance, alike, loads, Progress())
+            cost = weighted_total(costed(instance, alike, loads, self.ports, np.zeros((2, size)))[1], given)
             plain = Prices.of(alike, given)
             self.cost = cost - plain.site * plain.yearly_rate + self.ports @ (self.yearly_port - plain.yearly_port[0])
         else:
@@ -89,13 +89,13 @@ class SocialTariff:
     scale: float
 
     @classmethod
-    def of(cls, town: Town, sites: Stations, curve: CostCurve, scale: float) -> SocialTariff:
+    def of(cls, instance: SocialInstance, sites: Stations, curve: CostCurve, scale: float) -> SocialTariff:
         """A competitor's ports are free, and it is sent no more than it can take."""
-        prices, limits, rival = Prices.of(sites, town.brief.assumptions), town.limits(sites), sites.competitor
+        prices, limits, rival = Prices.of(sites, instance.request.assumptions), instance.limits(sites), sites.competitor
         endless = rival | np.isinf(np.minimum(limits.most, limits.most_kw))
         most_load, kept = np.where(endless, np.inf, curve.most_load(limits)[0]), limits.kept + 1e9 * rival[:, None]
         dearer = prices.yearly_port - curve.yearly_port
-        return cls(prices.site * prices.yearly_rate, dearer, kept, most_load, town.nodes_of(sites), curve, scale)
+        return cls(prices.site * prices.yearly_rate, dearer, kept, most_load, instance.nodes_of(sites), curve, scale)
 
     def take(self, sites: Ints) -> SocialTariff:
         return replace(self, **{item.name: getattr(self, item.name)[sites] for item in fields(self)[:5]})

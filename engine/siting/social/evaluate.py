@@ -18,12 +18,12 @@ from ...sizing.mix import best_mix
 from ...sizing.power import derating
 from ...sizing.rule import PortLimits
 from ...sizing.stations import SizedStations, with_ports
-from .allocation import CHOICES, Trips, allocate, nearest_own, reference_capacity, shared_at_places
-from .instance import TIE, Town, detour_of, limit_of, summed
+from .allocation import CHOICES, PointAssignment, allocate, nearest_own, reference_capacity, shared_at_places
+from .instance import TIE, SocialInstance, detour_of, limit_of, summed
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SocialSolution:
     """`items` are yearly costs by station. `remedies` say what would make the plan feasible; none if it is.
 
     `candidate` is each station's row among the sites, or -1 if it stands at a place of its own. `excess` measures how
@@ -53,23 +53,28 @@ class Outcome:
         return (self.excess + 1e-9, 0.0) if self.remedies else (0.0, self.total)
 
 
-def port_power(town: Town, stations: Stations) -> Floats:
+def port_power(instance: SocialInstance, stations: Stations) -> Floats:
     """By station and kind. The ports of an existing station share its `max_kw` if they outgrow it."""
-    return town.brief.rule.port_kw * np.where(stations.new, 1, derating(stations, town.brief.assumptions))[:, None]
+    return (
+        instance.request.rule.port_kw
+        * np.where(stations.new, 1, derating(stations, instance.request.assumptions))[:, None]
+    )
 
 
-def port_choices(town: Town, stations: Stations, loads: Loads, progress: Progress) -> tuple[Floats, Floats]:
+def port_choices(
+    instance: SocialInstance, stations: Stations, loads: Loads, progress: Progress
+) -> tuple[Floats, Floats]:
     """The ports of least cost that meet the wait, and the fewest. They break a limit only where they must."""
-    given, limits = town.brief.assumptions, town.limits(stations)
+    given, limits = instance.request.assumptions, instance.limits(stations)
     prices, rivals = Prices.of(stations, given), stations.competitor[:, None]
-    if town.is_pooled:
+    if instance.is_pooled:
         ports = best_mix(loads, prices, limits.kept, limits.least, limits.most, limits.most_kw, progress)
-        sized = with_ports(stations, loads, town.brief.rule, limits, ports)
+        sized = with_ports(stations, loads, instance.request.rule, limits, ports)
         needed = np.column_stack([sized.needed_slow, sized.needed_fast])
         ports = lean = np.where(sized.unmet_kwh[:, None] > 0, needed, ports)
     else:
-        loads = loads.at_power(port_power(town, stations))
-        floor = np.maximum(town.brief.rule.needed(loads), limits.kept)
+        loads = loads.at_power(port_power(instance, stations))
+        floor = np.maximum(instance.request.rule.needed(loads), limits.kept)
         lean = floor.copy()
         lean[:, int(given.fast_kw < given.slow_kw)] += np.maximum(limits.least - floor.sum(axis=1), 0)
         ports = least_cost_ports(loads.plugged, prices, floor, limits.least, limits.most, limits.most_kw)[0]
@@ -77,26 +82,26 @@ def port_choices(town: Town, stations: Stations, loads: Loads, progress: Progres
     return np.where(rivals, limits.kept, ports), np.where(rivals, limits.kept, lean)
 
 
-def overrun(town: Town, ports: Floats, limits: PortLimits) -> tuple[Floats, Floats]:
+def overrun(instance: SocialInstance, ports: Floats, limits: PortLimits) -> tuple[Floats, Floats]:
     """By what share each station's ports, and its power, are above its limit."""
-    power = rated_kw(ports, town.brief.assumptions)
+    power = rated_kw(ports, instance.request.assumptions)
     return (
         np.maximum(ports.sum(axis=1) - limits.most, 0) / np.clip(limits.most, 1, 1e300),
         np.maximum(power - limits.most_kw - 1e-9, 0) / np.clip(limits.most_kw, 1, 1e300),
     )
 
 
-def overfull(town: Town, plan: Outcome) -> Ints:
+def overfull(instance: SocialInstance, plan: SocialSolution) -> Ints:
     """The stations whose ports or power are above their limit."""
-    return np.flatnonzero(np.any(overrun(town, plan.sized.stations.ports, town.limits(plan.stations)), axis=0))
+    return np.flatnonzero(np.any(overrun(instance, plan.sized.stations.ports, instance.limits(plan.stations)), axis=0))
 
 
-def _within_grid(town: Town, stations: Stations, wanted: Floats, lean: Floats) -> tuple[Floats, Floats]:
+def _within_grid(instance: SocialInstance, stations: Stations, wanted: Floats, lean: Floats) -> tuple[Floats, Floats]:
     """The ports that are wanted, or as many of them as the grid can carry; and their added kW by node."""
-    supply, node, kept = town.supply, town.nodes_of(stations), town.limits(stations).kept
+    supply, node, kept = instance.supply, instance.nodes_of(stations), instance.limits(stations).kept
 
     def by_node(ports: Floats) -> Floats:
-        return supply.by_node(node, rated_kw(ports - kept, town.brief.assumptions))
+        return supply.by_node(node, rated_kw(ports - kept, instance.request.assumptions))
 
     ports = lean if supply.remedies(by_node(wanted)) else wanted
     for station in np.flatnonzero((wanted != ports).any(axis=1)) if not supply.remedies(by_node(ports)) else []:
@@ -106,35 +111,41 @@ def _within_grid(town: Town, stations: Stations, wanted: Floats, lean: Floats) -
 
 
 def costed(
-    town: Town, stations: Stations, loads: Loads, ports: Floats, travel: Floats
+    instance: SocialInstance, stations: Stations, loads: Loads, ports: Floats, travel: Floats
 ) -> tuple[SizedStations, dict[str, Floats]]:
     """How stations fare with these ports, and their yearly costs. `travel` is their drivers' km and hours a day."""
-    limits = town.limits(stations)
+    limits = instance.limits(stations)
     # Ports beyond a limit on power are costed as if it were raised.
-    raised = stations.changed(max_kw=np.where(overrun(town, ports, limits)[1] > 0, np.nan, stations.max_kw))
-    sized = with_ports(raised, loads, town.brief.rule, limits, ports)
+    raised = stations.changed(max_kw=np.where(overrun(instance, ports, limits)[1] > 0, np.nan, stations.max_kw))
+    sized = with_ports(raised, loads, instance.request.rule, limits, ports)
     hours = travel[1], np.where(sized.drawn_kwh > 0, np.nan_to_num(sized.waiting_h, nan=1e12), 0)
-    return sized, yearly_items(sized.stations, limits.kept, sized.kwh_day, travel[0], hours, town.brief.assumptions)
+    return sized, yearly_items(
+        sized.stations, limits.kept, sized.kwh_day, travel[0], hours, instance.request.assumptions
+    )
 
 
-def _travel(town: Town, serves: csr_matrix, trips: Trips) -> Floats:
-    km = np.where(trips.station >= 0, trips.cost, 0) * town.km_per_unit
-    return np.array([serves @ (town.sessions * km), serves @ (town.hours_per_km * km)])
+def _travel(instance: SocialInstance, serves: csr_matrix, trips: PointAssignment) -> Floats:
+    km = np.where(trips.station >= 0, trips.cost, 0) * instance.km_per_unit
+    return np.array([serves @ (instance.sessions * km), serves @ (instance.hours_per_km * km)])
 
 
 def judge(
-    town: Town, stations: Stations, candidate: Ints, progress: Progress, near: tuple[Ints, Floats] | None = None
-) -> Outcome:
+    instance: SocialInstance,
+    stations: Stations,
+    candidate: Ints,
+    progress: Progress,
+    near: tuple[Ints, Floats] | None = None,
+) -> SocialSolution:
     """The stations begin with the existing ones. `near` saves measuring the trips to them, where those are known."""
-    brief, limits = town.brief, town.limits(stations)
-    given, travel = brief.assumptions, brief.travel
-    near = near or nearest_own(town, stations, CHOICES if town.is_weighted else 1, progress)
-    trips = allocate(town, *near, reference_capacity(limits.most, stations.competitor))
-    serves = shared_at_places(town, stations, trips.station)
-    loads = summed(serves, town.loads)
-    ports, lean = port_choices(town, stations, loads, progress)
+    request, limits = instance.request, instance.limits(stations)
+    given, travel = request.assumptions, request.travel
+    near = near or nearest_own(instance, stations, CHOICES if instance.is_weighted else 1, progress)
+    trips = allocate(instance, *near, reference_capacity(limits.most, stations.competitor))
+    serves = shared_at_places(instance, stations, trips.station)
+    loads = summed(serves, instance.loads)
+    ports, lean = port_choices(instance, stations, loads, progress)
 
-    over, strong = overrun(town, ports, limits)
+    over, strong = overrun(instance, ports, limits)
     remedies, excess = [], over.sum() + strong.sum()
     if over.any():
         remedies.append(f"raise MAX_PORTS, or the max_ports field, to {ports.sum(axis=1)[over > 0].max():.0f}")
@@ -142,25 +153,25 @@ def judge(
         remedies.append(
             f"raise MAX_KW, or the max_kw field, to {np.ceil(rated_kw(ports, given)[strong > 0].max()):,.0f}"
         )
-    if town.supply.is_limited:
-        ports, kw = _within_grid(town, stations, ports, lean)
-        remedies += town.supply.remedies(kw)
-        excess += town.supply.excess(kw[:, None])[0]
+    if instance.supply.is_limited:
+        ports, kw = _within_grid(instance, stations, ports, lean)
+        remedies += instance.supply.remedies(kw)
+        excess += instance.supply.excess(kw[:, None])[0]
 
-    routed, far = trips.station >= 0, trips.cost > limit_of(brief) + TIE
+    routed, far = trips.station >= 0, trips.cost > limit_of(request) + TIE
     if not routed.all():
         remedies.append("raise MAX_COUNT, as some demand has no route to these stations")
     elif far.any():
-        needed = np.ceil(trips.cost.max() * detour_of(brief))
+        needed = np.ceil(trips.cost.max() * detour_of(request))
         remedies.append(f"raise {travel.radius_parameter} to {needed:,.0f} {travel.unit}")
     excess += (far | ~routed).mean()
     apart = cKDTree(stations.xy).query(stations.xy[stations.new], k=2)[0][:, 1].min(initial=np.inf)
-    if apart < brief.min_spacing_m - 1e-5:
-        remedies.append(f"lower MIN_SPACING to {np.floor(apart * town.spacing_detour):,.0f} m")
-        excess += 1 - apart / brief.min_spacing_m
+    if apart < request.min_spacing_m - 1e-5:
+        remedies.append(f"lower MIN_SPACING to {np.floor(apart * instance.spacing_detour):,.0f} m")
+        excess += 1 - apart / request.min_spacing_m
 
-    sized, items = costed(town, stations, loads, ports, _travel(town, serves, trips))
+    sized, items = costed(instance, stations, loads, ports, _travel(instance, serves, trips))
     longest, served = np.zeros(len(stations)), serves.tocoo()
-    np.maximum.at(longest, served.row, trips.cost[served.col] * detour_of(brief))
+    np.maximum.at(longest, served.row, trips.cost[served.col] * detour_of(request))
     totals = weighted_total(items, given)
-    return Outcome(sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess))
+    return SocialSolution(sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess))

@@ -10,25 +10,25 @@ from ...data import names_of
 from ...errors import InfeasibleError
 from ...progress import Progress
 from ..common.build_order import by_yield
-from .evaluate import Outcome
-from .incumbents import Found
+from .evaluate import SocialSolution
+from .incumbents import Incumbents
 from .lower_bound import lower_bound, unavoidable_cost
 from .plan import CountCost, SocialPlan
-from .solvers import PATIENCE, Search
+from .solvers import PATIENCE, SocialSearch
 
 _LOOSE_GAP = 0.1
 
 
-def _too_heavy(search: Search) -> Ints:
+def _too_heavy(search: SocialSearch) -> Ints:
     """The points that need more ports, each alone, than any site allows."""
-    town = search.town
-    needed = town.brief.rule.needed(town.loads).sum(axis=1) * (town.rival < 0) * (not town.is_pooled)
-    return np.flatnonzero(needed > town.limits(search.sites).most.max())
+    instance = search.instance
+    needed = instance.request.rule.needed(instance.loads).sum(axis=1) * (instance.rival < 0) * (not instance.is_pooled)
+    return np.flatnonzero(needed > instance.limits(search.sites).most.max())
 
 
-def _feasible_best(search: Search, found: Found, progress: Progress) -> Outcome:
+def _feasible_best(search: SocialSearch, found: Incumbents, progress: Progress) -> SocialSolution:
     (low, high), clock = search.counts, search.clock
-    spacing = search.town.brief.min_spacing_m * search.town.spacing_detour
+    spacing = search.instance.request.min_spacing_m * search.instance.spacing_detour
     if not found.best:
         raise InfeasibleError(
             f"No room was found for {low:,} new stations {spacing:,.0f} m apart. Lower MIN_COUNT or MIN_SPACING."
@@ -38,7 +38,7 @@ def _feasible_best(search: Search, found: Found, progress: Progress) -> Outcome:
         other = "allow more stations" if best.count == high else "lower MIN_SPACING" if spacing else ""
         other = "raise TIME_LIMIT" if clock.ran_out else other
         if len(heavy := _too_heavy(search)):
-            other = f"spread the demand at {names_of(search.town.points, heavy)}, which no one station can hold"
+            other = f"spread the demand at {names_of(search.instance.points, heavy)}, which no one station can hold"
         raise InfeasibleError(
             f"No plan with {min(found.best):,} to {tried:,} new stations was found within the limits. The nearest, "
             f"with {best.count:,}, works if you {', and '.join(best.remedies)}." + f" Or {other}." * bool(other)
@@ -54,9 +54,11 @@ def _feasible_best(search: Search, found: Found, progress: Progress) -> Outcome:
     return best
 
 
-def finish(search: Search, found: Found, bound: float | None, rows: Ints | None, progress: Progress) -> SocialPlan:
-    town, sites, best = search.town, search.sites, _feasible_best(search, found, progress)
-    new, sized, old = best.stations.new, best.sized, len(search.town.brief.existing)
+def finish(
+    search: SocialSearch, found: Incumbents, bound: float | None, rows: Ints | None, progress: Progress
+) -> SocialPlan:
+    instance, sites, best = search.instance, search.sites, _feasible_best(search, found, progress)
+    new, sized, old = best.stations.new, best.sized, len(search.instance.request.existing)
     if rows is None:
         moved = cKDTree(sites.xy[old:]).query(best.stations.xy)[0] > 0
         sites = sites.join(best.stations.take(np.flatnonzero(new & moved)))
@@ -64,9 +66,9 @@ def finish(search: Search, found: Found, bound: float | None, rows: Ints | None,
             f"Sites may lie anywhere. The bound holds for {len(sites) - old:,} places: the plan's own, and others "
             "spread over the demand."
         )
-    baseline = unavoidable_cost(town, sites, progress)
+    baseline = unavoidable_cost(instance, sites, progress)
     if bound is None:
-        bound = max(lower_bound(town, sites, best, search.counts, search.clock, progress).value, baseline)
+        bound = max(lower_bound(instance, sites, best, search.counts, search.clock, progress).value, baseline)
     candidate = np.full(len(new), -1)
     candidate[new] = -1 if rows is None else rows[best.candidate[new] - old]
     plan = SocialPlan(
@@ -81,7 +83,7 @@ def finish(search: Search, found: Found, bound: float | None, rows: Ints | None,
         found.history,
         baseline,
         len(sites) - old,
-        best.weight if town.is_weighted else None,
+        best.weight if instance.is_weighted else None,
     )
     if plan.added_gap > _LOOSE_GAP:
         progress.warn(f"The bound is loose here: the plan is within {plan.added_gap:.0%} of the best, or nearer.")

@@ -13,9 +13,9 @@ from ..solver.clock import Clock
 from .allocation import nearest_own, shared_at_places
 from .annealing import Annealing, Schedule
 from .curve import CostCurve
-from .evaluate import Outcome, judge, overfull
-from .incumbents import Found
-from .instance import TIE, Town, summed
+from .evaluate import SocialSolution, judge, overfull
+from .incumbents import Incumbents
+from .instance import TIE, SocialInstance, summed
 from .neighbourhood import Neighbourhood
 from .station_costs import CurveCosts, QueueCosts, Queues
 
@@ -33,39 +33,41 @@ class Improver:
 
     def __init__(
         self,
-        town: Town,
+        instance: SocialInstance,
         sites: Stations,
         anywhere: bool,
         counts: tuple[int, int],
         curve: CostCurve,
-        found: Found,
+        found: Incumbents,
         means: tuple[Clock, np.random.Generator, Progress],
     ) -> None:
-        self._town, self._sites, self._counts, self._curve, self._found = town, sites, counts, curve, found
+        self._town, self._sites, self._counts, self._curve, self._found = instance, sites, counts, curve, found
         self._clock, self._rng, self._progress = means
-        self._near = Neighbourhood(town, sites, anywhere, self._rng)
+        self._near = Neighbourhood(instance, sites, anywhere, self._rng)
 
-    def anneal(self, start: Outcome, effort: float = 1.0, stages: range = STAGES, count: int | None = None) -> None:
+    def anneal(
+        self, start: SocialSolution, effort: float = 1.0, stages: range = STAGES, count: int | None = None
+    ) -> None:
         """Later `stages` are cooler, and move free stations less far. With a `count`, the plan is brought to it."""
         counts = self._counts if count is None else (count, count)
-        town, stations, candidate, progress = self._town, start.stations, start.candidate, self._progress.quiet()
-        near = nearest_own(town, stations, 1, progress)[0][:, 0]
-        peak = summed(shared_at_places(town, stations, near), town.loads).peak.max(axis=0)
-        prices = Prices.of(self._sites, town.brief.assumptions)
-        queues = None if town.is_pooled else Queues(town, prices, peak)
+        instance, stations, candidate, progress = self._town, start.stations, start.candidate, self._progress.quiet()
+        near = nearest_own(instance, stations, 1, progress)[0][:, 0]
+        peak = summed(shared_at_places(instance, stations, near), instance.loads).peak.max(axis=0)
+        prices = Prices.of(self._sites, instance.request.assumptions)
+        queues = None if instance.is_pooled else Queues(instance, prices, peak)
         unit = np.median(start.totals[stations.new if start.count else slice(None)]) + 1e-9
         # Large stations differ by a port or two, not by a share of their cost.
         heat = min(unit, 5 * prices.yearly_port.mean(axis=0).max() + 0.03 * unit)
-        # Trips by road take long to measure, so fewer sites are drawn, and less often.
-        draws = 1 if isinstance(town.brief.travel, StraightLine) else 3
+        # PointAssignment by road take long to measure, so fewer sites are drawn, and less often.
+        draws = 1 if isinstance(instance.request.travel, StraightLine) else 3
         each = int(
             np.clip(
-                _MOST_PAIRS / (1.5 * _DEPTH * len(town)),
+                _MOST_PAIRS / (1.5 * _DEPTH * len(instance)),
                 _SITES_PER_STATION[0],
                 max(_SITES_PER_STATION[1] / draws**2, _SITES_PER_STATION[0]),
             )
         )
-        rounds = int(effort * np.clip(min(len(town) / 3, 10 * len(stations)), *_ROUNDS)) + 1
+        rounds = int(effort * np.clip(min(len(instance) / 3, 10 * len(stations)), *_ROUNDS)) + 1
         temperature, fine, spread = (np.geomspace(a, b, len(STAGES) + 1) for a, b in (_TEMPERATURE, _FINE, _SPREAD))
         crowded = self._crowded(start)
         for first in range(0, len(stages), draws):
@@ -75,15 +77,15 @@ class Improver:
                 self._progress.step(first / len(stages))
             some = stages[first : first + draws]
             sites, rows, held = self._near.about(stations, candidate, spread[some[len(some) // 2]], each, crowded)
-            pairs = town.pairs(sites, nearest_own(town, stations, _DEPTH, progress)[1][:, -1] + TIE, progress)
-            costs = CurveCosts(town, sites, self._curve) if queues is None else QueueCosts(town, sites, queues)
+            pairs = instance.pairs(sites, nearest_own(instance, stations, _DEPTH, progress)[1][:, -1] + TIE, progress)
+            costs = CurveCosts(instance, sites, self._curve) if queues is None else QueueCosts(instance, sites, queues)
             ends = [some[0], some[-1] + 1]
             schedule = Schedule(tuple(heat * temperature[ends]), tuple(unit * fine[ends]), rounds * len(some))
-            last, best = Annealing(town, sites, pairs, costs, counts).run(held, schedule, self._rng, self._clock)
-            self._found.offer(outcome := judge(town, sites.take(best), rows[best], progress))
+            last, best = Annealing(instance, sites, pairs, costs, counts).run(held, schedule, self._rng, self._clock)
+            self._found.offer(outcome := judge(instance, sites.take(best), rows[best], progress))
             stations, candidate, crowded = sites.take(last), rows[last], self._crowded(outcome)
 
-    def _crowded(self, plan: Outcome) -> Ints:
+    def _crowded(self, plan: SocialSolution) -> Ints:
         """The points that are nearest to a station beyond its limits."""
         if not len(full := overfull(self._town, plan)):
             return full
@@ -97,11 +99,11 @@ class Improver:
 
     def exchange(self) -> None:
         """Swaps, adds and drops that are judged exactly, for the rules that the estimates only come near to."""
-        town, rng, old, progress = self._town, self._rng, len(self._town.brief.existing), self._progress.quiet()
-        if not (town.is_weighted or town.is_pooled):
+        instance, rng, old, progress = self._town, self._rng, len(self._town.request.existing), self._progress.quiet()
+        if not (instance.is_weighted or instance.is_pooled):
             return
         stations = len(self._found.ranked()[0].stations)
-        work = len(town) + 1500 + 500 * town.is_pooled * stations
+        work = len(instance) + 1500 + 500 * instance.is_pooled * stations
         for _ in range(min(_EXACT_WORK // work, _EXACT_MOVES_PER_STATION * stations)):
             if self._clock.is_past(0.8):
                 return
@@ -117,4 +119,4 @@ class Improver:
             add = rng.choice(nearest[: None if change else 8])
             if self._counts[0] <= best.count + change <= self._counts[1]:
                 chosen = np.setxor1d(held, [add] * int(change >= 0) + [drop] * int(change <= 0))
-                self._found.offer(judge(town, sites.take(chosen), rows[chosen], progress))
+                self._found.offer(judge(instance, sites.take(chosen), rows[chosen], progress))

@@ -19,8 +19,8 @@ from ...sizing.costs import Prices, yearly_loss_per_kwh
 from ...travel import Pairs
 from ..solver.clock import Clock
 from .allocation import nearest_own
-from .evaluate import Outcome
-from .instance import TIE, Town
+from .evaluate import SocialSolution
+from .instance import TIE, SocialInstance
 from .relaxation import Levels, Profits, SiteProblems
 
 _STEPS, _STEPS_BETWEEN_FULL_PASSES, _MOMENTUM = 160, 10, 0.5
@@ -42,16 +42,19 @@ class LowerBound:
     profit: Floats
 
 
-def _losses(town: Town) -> float:
-    given = town.brief.assumptions
-    return given.operator_weight * sum(yearly_loss_per_kwh(given).values()) * town.points.kwh_day.sum()
+def _losses(instance: SocialInstance) -> float:
+    given = instance.request.assumptions
+    return given.operator_weight * sum(yearly_loss_per_kwh(given).values()) * instance.points.kwh_day.sum()
 
 
-def unavoidable_cost(town: Town, sites: Stations, progress: Progress) -> float:
+def unavoidable_cost(instance: SocialInstance, sites: Stations, progress: Progress) -> float:
     """What every plan pays: the losses on the energy, the required sites, and the trips if every site were built."""
-    prices, shortest = Prices.of(sites, town.brief.assumptions), nearest_own(town, sites, 1, progress)[1][:, 0]
-    travel = town.travel_rate @ np.minimum(shortest, town.rival_cost)
-    return float(_losses(town) + prices.yearly_rate * prices.site[sites.required].sum() + travel)
+    prices, shortest = (
+        Prices.of(sites, instance.request.assumptions),
+        nearest_own(instance, sites, 1, progress)[1][:, 0],
+    )
+    travel = instance.travel_rate @ np.minimum(shortest, instance.rival_cost)
+    return float(_losses(instance) + prices.yearly_rate * prices.site[sites.required].sum() + travel)
 
 
 def _opened(profit: Floats, forced: Bools, counts: tuple[int, int]) -> Ints:
@@ -86,19 +89,25 @@ def _levels(used: list[Floats], count: int) -> Levels:
 
 
 class _Dual:
-    """The multipliers for one town, and their steps. `near` holds each point's trips to the stations of `best`."""
+    """The multipliers for one instance, and their steps. `near` holds each point's trips to the stations of `best`."""
 
     def __init__(
-        self, town: Town, sites: Stations, best: Outcome, counts: tuple[int, int], near: Floats, progress: Progress
+        self,
+        instance: SocialInstance,
+        sites: Stations,
+        best: SocialSolution,
+        counts: tuple[int, int],
+        near: Floats,
+        progress: Progress,
     ) -> None:
-        self._counts, self._forced, rate = counts, sites.required | ~sites.new, town.travel_rate
-        self.problems = SiteProblems(town, sites, best.sized.stations.ports.max(axis=0))
-        row, site, cost = town.pairs(sites, near[:, -1] + TIE, progress)
-        self._pairs, longest = (row, site, rate[row] * cost), np.zeros(len(town))
+        self._counts, self._forced, rate = counts, sites.required | ~sites.new, instance.travel_rate
+        self.problems = SiteProblems(instance, sites, best.sized.stations.ports.max(axis=0))
+        row, site, cost = instance.pairs(sites, near[:, -1] + TIE, progress)
+        self._pairs, longest = (row, site, rate[row] * cost), np.zeros(len(instance))
         np.maximum.at(longest, row, cost)
-        first, second = np.minimum(near[:, :2], np.minimum(longest, town.rival_cost)[:, None]).T
-        stations = max(best.total - _losses(town) - rate @ first, 1e-6 * best.total + 1e-9)
-        share = town.load / town.load.sum()
+        first, second = np.minimum(near[:, :2], np.minimum(longest, instance.rival_cost)[:, None]).T
+        stations = max(best.total - _losses(instance) - rate @ first, 1e-6 * best.total + 1e-9)
+        share = instance.load / instance.load.sum()
         self.multipliers = rate * (0.7 * first + 0.3 * second) + 0.8 * stations * share
         self._scale = (stations + rate @ first) * share
         self._station_cost = self._scale.sum() / len(best.stations)
@@ -155,48 +164,54 @@ class _Dual:
 
 
 def _tuned(
-    town: Town, sites: Stations, best: Outcome, counts: tuple[int, int], steps: int, clock: Clock, progress: Progress
+    instance: SocialInstance,
+    sites: Stations,
+    best: SocialSolution,
+    counts: tuple[int, int],
+    steps: int,
+    clock: Clock,
+    progress: Progress,
 ) -> tuple[_Dual, SiteProblems, Floats]:
-    """The dual, which may be for merged points; and the sites' problems and the multipliers for the town's own."""
-    near, old = nearest_own(town, best.stations, _DEPTH, progress)[1], len(town.brief.existing)
-    share = 1 / (old + 1) if old > best.count and not town.is_weighted else min(_DEPTH / len(best.stations), 1)
-    fewer, group = town.merged(int(max(_MOST_PAIRS / (1 + (len(sites) - old) * share), _FEWEST_POINTS)))
-    rough = near if fewer is town else nearest_own(fewer, best.stations, _DEPTH, progress)[1]
+    """The dual, which may be for merged points; and the sites' problems and the multipliers for the instance's own."""
+    near, old = nearest_own(instance, best.stations, _DEPTH, progress)[1], len(instance.request.existing)
+    share = 1 / (old + 1) if old > best.count and not instance.is_weighted else min(_DEPTH / len(best.stations), 1)
+    fewer, group = instance.merged(int(max(_MOST_PAIRS / (1 + (len(sites) - old) * share), _FEWEST_POINTS)))
+    rough = near if fewer is instance else nearest_own(fewer, best.stations, _DEPTH, progress)[1]
     dual = _Dual(fewer, sites, best, counts, rough, progress)
     dual.tune(steps, clock)
-    if fewer is town:
+    if fewer is instance:
         return dual, dual.problems, dual.multipliers
     # A point pays its own trip, and its part of what its group pays beyond that.
     own, mean = (
         one.travel_rate * np.nan_to_num(np.minimum(cost[:, 0], one.rival_cost), posinf=0)
-        for cost, one in ((near, town), (rough, fewer))
+        for cost, one in ((near, instance), (rough, fewer))
     )
-    problems = SiteProblems(town, sites, best.sized.stations.ports.max(axis=0))
-    return dual, problems, own + ratio(dual.multipliers - mean, fewer.load)[group] * town.load
+    problems = SiteProblems(instance, sites, best.sized.stations.ports.max(axis=0))
+    return dual, problems, own + ratio(dual.multipliers - mean, fewer.load)[group] * instance.load
 
 
 def lower_bound(
-    town: Town,
+    instance: SocialInstance,
     sites: Stations,
-    best: Outcome,
+    best: SocialSolution,
     counts: tuple[int, int],
     clock: Clock,
     progress: Progress,
     effort: float = 1.0,
 ) -> LowerBound:
     """The sites begin with the existing stations, and `counts` are of new ones. `best` only gives a start."""
-    old, rate = len(town.brief.existing), town.travel_rate
+    old, rate = len(instance.request.existing), instance.travel_rate
     # Few sites need few steps. Steps that are cut off leave a useless bound, so a late run takes fewer from the start.
     effort = min(effort, _LATE_EFFORT) if clock.ran_out else effort
     passes = np.ceil(effort * min(_STEPS, 50 + 4 * len(sites)) / _STEPS_BETWEEN_FULL_PASSES)
     counts, steps = (counts[0] + old, counts[1] + old), int(passes) * _STEPS_BETWEEN_FULL_PASSES
-    dual, problems, multipliers = _tuned(town, sites, best, counts, steps, clock, progress)
+    dual, problems, multipliers = _tuned(instance, sites, best, counts, steps, clock, progress)
     slow, fast = map(np.union1d, _levels(dual.used, _LAST_LEVELS), dual.levels)
     surplus = np.zeros((len(slow), len(fast), len(sites)))
-    for row, site, cost in town.pair_blocks(sites, multipliers / np.maximum(rate, 1e-100), progress):
+    for row, site, cost in instance.pair_blocks(sites, multipliers / np.maximum(rate, 1e-100), progress):
         clock.check()
         earning: Floats = multipliers[row] - rate[row] * cost
         surplus += problems.surplus(site, earning, problems.capacity.load[row], (slow, fast), len(sites))
     profit = problems.profits(np.arange(len(sites)), surplus, (slow, fast)).value
     value = multipliers.sum() - profit[_opened(profit, sites.required | ~sites.new, counts)].sum()
-    return LowerBound(float(value + _losses(town) - 1e-9 * np.abs(multipliers).sum()), dual.chosen, profit)
+    return LowerBound(float(value + _losses(instance) - 1e-9 * np.abs(multipliers).sum()), dual.chosen, profit)

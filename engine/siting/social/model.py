@@ -12,48 +12,48 @@ from ...data import Stations
 from ...progress import Progress
 from ...sizing.costs import Prices
 from ..solver.problem import Problem
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 from .curve import FINE, CostCurve, SocialTariff
-from .evaluate import Outcome, judge
-from .instance import Town
+from .evaluate import SocialSolution, judge
+from .instance import SocialInstance
 
 # A search looks no further from a demand point than its third station.
 _DEPTH = 3
 
 
-def tariff_of(layout: Layout) -> SocialTariff:
-    return cast(SocialTariff, layout.problem.tariff)
+def tariff_of(solution: Solution) -> SocialTariff:
+    return cast(SocialTariff, solution.problem.tariff)
 
 
-class Model:
+class SocialModel:
     """The existing stations are the first sites, and every plan holds them. All demand goes to its nearest station."""
 
-    def __init__(self, town: Town, sites: Stations, progress: Progress) -> None:
-        brief, kwh = town.brief, town.points.kwh_day
-        self.town, self.old, self.sites = town, len(brief.existing), sites
-        self.required, self.prices = sites.required | ~sites.new, Prices.of(sites, brief.assumptions)
-        self.row, self._site, self._cost = town.pairs(sites, np.full(len(town), np.inf), progress)
-        self._starts, limits = starts_of(np.bincount(self.row, minlength=len(town))), town.limits(sites)
-        self.travel_cost = town.travel_rate[self.row] * self._cost
-        span = np.array([0.02 * kwh.sum() / (min(brief.count, len(sites), 2000) + self.old), kwh.sum()])
-        curve, farthest = CostCurve(town, self.prices, limits, span), self.travel_cost[self._starts[1:] - 1].sum()
+    def __init__(self, instance: SocialInstance, sites: Stations, progress: Progress) -> None:
+        request, kwh = instance.request, instance.points.kwh_day
+        self.instance, self.old, self.sites = instance, len(request.existing), sites
+        self.required, self.prices = sites.required | ~sites.new, Prices.of(sites, request.assumptions)
+        self.row, self._site, self._cost = instance.pairs(sites, np.full(len(instance), np.inf), progress)
+        self._starts, limits = starts_of(np.bincount(self.row, minlength=len(instance))), instance.limits(sites)
+        self.travel_cost = instance.travel_rate[self.row] * self._cost
+        span = np.array([0.02 * kwh.sum() / (min(request.count, len(sites), 2000) + self.old), kwh.sum()])
+        curve, farthest = CostCurve(instance, self.prices, limits, span), self.travel_cost[self._starts[1:] - 1].sum()
         scale = curve.cost[-1] / curve.load[-1] * kwh.sum() + self.prices.site.max() * self.prices.yearly_rate
-        self.tariff = SocialTariff.of(town, sites, curve, scale + farthest + 1)
+        self.tariff = SocialTariff.of(instance, sites, curve, scale + farthest + 1)
         sure, self.beyond_load = curve.most_load(limits)
         self.stranded_cost = 2 * self.tariff.scale * (FINE + kwh / sure.max())
-        found = brief.conflicts(sites.take(np.arange(self.old, len(sites))))
+        found = request.conflicts(sites.take(np.arange(self.old, len(sites))))
         self._conflicts = found and (np.append(np.zeros(self.old, dtype=int), found[0]), found[1] + self.old)
 
-    def judge(self, chosen: Ints, progress: Progress) -> Outcome:
+    def judge(self, chosen: Ints, progress: Progress) -> SocialSolution:
         pairs, near = self.nearest_pairs(chosen), None
-        if len(pairs) == len(self.town) and not (self.town.is_weighted or self.sites.competitor.any()):
+        if len(pairs) == len(self.instance) and not (self.instance.is_weighted or self.sites.competitor.any()):
             near = chosen.searchsorted(self._site[pairs])[:, None], self._cost[pairs, None]
-        return judge(self.town, self.sites.take(chosen), chosen, progress, near)
+        return judge(self.instance, self.sites.take(chosen), chosen, progress, near)
 
     def _problem_of(self, pairs: Ints | slice) -> Problem:
-        row, kwh = self.row[pairs], self.town.points.kwh_day
+        row, kwh = self.row[pairs], self.instance.points.kwh_day
         gain = self.stranded_cost[row] - self.travel_cost[pairs]
-        problem = Problem.of_pairs(row, self._site[pairs], gain, self.town.load[row], None, kwh, self.required)
+        problem = Problem.of_pairs(row, self._site[pairs], gain, self.instance.load[row], None, kwh, self.required)
         return problem.with_limits(capped=True, conflicts=self._conflicts, tariff=self.tariff)
 
     @cached_property
@@ -76,16 +76,18 @@ class Model:
         return pairs[run_heads(self.row[pairs])]
 
     def node_kw(self, tariff: SocialTariff, sites: Ints, load: Floats) -> Floats:
-        return self.town.supply.by_node(tariff.node[sites], tariff.added_kw(sites, load, self.town.brief.rule.port_kw))
+        return self.instance.supply.by_node(
+            tariff.node[sites], tariff.added_kw(sites, load, self.instance.request.rule.port_kw)
+        )
 
     def grid_fine(self, node_kw: Floats) -> float:
-        excess = self.town.supply.excess(node_kw[:, None])[0]
+        excess = self.instance.supply.excess(node_kw[:, None])[0]
         return self.tariff.scale * (FINE + excess) if excess > 0 else 0.0
 
-    def estimate(self, layout: Layout) -> float:
-        """The yearly cost of a layout by the curve, with fines for the limits that it breaks."""
-        cost = self.stranded_cost.sum() - layout.value
-        if self.town.supply.is_limited:
-            sites = layout.sites
-            cost += self.grid_fine(self.node_kw(tariff_of(layout), sites, layout.load[sites]))
+    def estimate(self, solution: Solution) -> float:
+        """The yearly cost of a solution by the curve, with fines for the limits that it breaks."""
+        cost = self.stranded_cost.sum() - solution.value
+        if self.instance.supply.is_limited:
+            sites = solution.sites
+            cost += self.grid_fine(self.node_kw(tariff_of(solution), sites, solution.load[sites]))
         return float(cost)

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, norm, ratio, sums_by
 from ...data import Stations
-from .instance import Town
+from .instance import SocialInstance
 
 _FEWEST_ELSEWHERE, _MOST_FOR_RELIEF = 30, 150
 _MEDIAN_STEPS = 12
@@ -16,9 +16,9 @@ _MEDIAN_STEPS = 12
 class Neighbourhood:
     """With `anywhere`, stations may leave the `sites`, which begin with the existing stations."""
 
-    def __init__(self, town: Town, sites: Stations, anywhere: bool, rng: np.random.Generator) -> None:
-        self._town, self._sites, self._anywhere, self._rng = town, sites, anywhere, rng
-        self._old = len(town.brief.existing)
+    def __init__(self, instance: SocialInstance, sites: Stations, anywhere: bool, rng: np.random.Generator) -> None:
+        self._town, self._sites, self._anywhere, self._rng = instance, sites, anywhere, rng
+        self._old = len(instance.request.existing)
         self._tree = cKDTree(sites.xy[self._old :])
 
     def about(
@@ -48,7 +48,7 @@ class Neighbourhood:
         steps[:, ::3] += (median - xy)[:, None]
         busy = points.xy[rng.choice(len(points), len(some), p=points.kwh_day / points.kwh_day.sum())]
         others = np.vstack([(xy[:, None] + steps).reshape(-1, 2), self._tree.data[some], busy, relief])
-        others = self._town.brief.allowed(others)
+        others = self._town.request.allowed(others)
         sites = self._town.with_existing(Stations(np.vstack([xy, others[cKDTree(stations.xy).query(others)[0] > 0.1]])))
         return sites, np.append(np.arange(old), np.full(len(sites) - old, -1)), np.arange(len(stations))
 

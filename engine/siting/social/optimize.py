@@ -21,14 +21,14 @@ from ...space.reach import STRAIGHT_LINE
 from ...travel import Travel
 from ..common.enums import Objective, SocialSolver
 from ..common.places import sites_and_places
-from ..common.request import Brief
+from ..common.request import Request
 from ..solver.clock import Clock
 from .competitors import with_competitors
 from .enumeration import best_of_all, is_small
 from .finish import finish
-from .instance import Town, limit_of
+from .instance import SocialInstance, limit_of
 from .plan import SocialPlan
-from .solvers import Search
+from .solvers import SocialSearch
 
 _NO_RADIUS = Assumptions(radius_m=0, radius_min=0)
 
@@ -77,7 +77,7 @@ def optimize_social_cost(
     standing, detour = existing.changed(new=False, required=False), assumptions.detour if spacing_with_detour else 1.0
     if min_spacing_m and detour > 1:
         progress.info(f"With its detour, the spacing is {min_spacing_m / detour:,.0f} m in a straight line.")
-    brief = Brief(
+    request = Request(
         demand,
         standing,
         Objective.FEWEST_SITES,
@@ -91,10 +91,10 @@ def optimize_social_cost(
     )
     clock, pace = Clock(time_limit_s, progress), _hours_per_km(demand, assumptions, hourly_kmh, speed_kmh)
     _warn_of_unknown_ports(standing, progress)
-    new, rows, places = sites_and_places(brief, candidates, limit_of(brief), None, progress.part(0, 0.05))
+    new, rows, places = sites_and_places(request, candidates, limit_of(request), None, progress.part(0, 0.05))
     model, new = LoadModel(demand, rule.assumptions), new.changed(competitor=False)
-    town = Town(
-        brief,
+    instance = SocialInstance(
+        request,
         Supply(grid, total_capacity_kw or np.inf, assumptions),
         weighted_areas,
         detour,
@@ -103,14 +103,17 @@ def optimize_social_cost(
         places.shares @ (model.sessions.sum(axis=1) * pace),
         np.full(len(places.points), -1),
     )
-    town = with_competitors(town, new, progress)
-    sites, asked = town.with_existing(new), (min_count is not None, max_count is not None)
+    instance = with_competitors(instance, new, progress)
+    sites, asked = instance.with_existing(new), (min_count is not None, max_count is not None)
     counts, rng = _allowed_counts(sites, min_count, max_count), np.random.default_rng(seed)
-    search, bound = Search(town, sites, rows is None, counts, asked, clock, rng, progress.part(0.05, 0.85)), None
+    search, bound = (
+        SocialSearch(instance, sites, rows is None, counts, asked, clock, rng, progress.part(0.05, 0.85)),
+        None,
+    )
     if solver != SocialSolver.AUTOMATIC:
         found = search.by_swarm(SocialSolver(solver), geometric_start, particles, iterations)
-    elif rows is not None and is_small(town, sites, counts):
-        found, bound = best_of_all(town, sites, counts, clock, progress)
+    elif rows is not None and is_small(instance, sites, counts):
+        found, bound = best_of_all(instance, sites, counts, clock, progress)
     else:
         found = search.automatic()
     return finish(search, found, bound, rows, progress)

@@ -14,11 +14,11 @@ from ...geometry import extent_of
 from ...progress import Progress
 from ...space.merging import centres_of, merge_points
 from ..solver.clock import Clock
-from ..solver.solution import Layout
+from ..solver.solution import Solution
 from .allocation import CHOICES, allocate, nearest_own, reference_capacity
 from .curve import FINE, SocialTariff
 from .instance import limit_of
-from .model import Model
+from .model import SocialModel
 
 _LLOYD_ROUNDS = 30
 
@@ -26,20 +26,20 @@ _LLOYD_ROUNDS = 30
 class Particles:
     """Free stations stand where the particle says. Otherwise each goes to the nearest site that is not yet taken."""
 
-    def __init__(self, model: Model, free: bool, clock: Clock, progress: Progress) -> None:
-        self.model, self._free, self._clock, brief = model, free, clock, model.town.brief
-        extent = brief.extent if free else extent_of(model.sites.xy[model.old :])
+    def __init__(self, model: SocialModel, free: bool, clock: Clock, progress: Progress) -> None:
+        self.model, self._free, self._clock, request = model, free, clock, model.instance.request
+        extent = request.extent if free else extent_of(model.sites.xy[model.old :])
         self._low, self._size = extent[:2], extent[2:] - extent[:2]
         self._open = np.flatnonzero(~model.required)
         self._tariff_for = cache(lambda new: model.tariff.take(np.minimum(np.arange(model.old + new), model.old)))
         self._tree = cKDTree(model.sites.xy[self._open])
-        self._progress, self._choices = progress, CHOICES if model.town.is_weighted else 1
-        self._standing = nearest_own(model.town, brief.existing, self._choices, progress)
-        self._most_ports = model.town.limits(model.sites).most
+        self._progress, self._choices = progress, CHOICES if model.instance.is_weighted else 1
+        self._standing = nearest_own(model.instance, request.existing, self._choices, progress)
+        self._most_ports = model.instance.limits(model.sites).most
 
     def geometric_start(self, count: int) -> Floats:
         """Step 3 of Liu et al. (2024): a position with each station at the centre of gravity of its Voronoi cell."""
-        points = self.model.town.points
+        points = self.model.instance.points
         xy = np.resize(
             centres_of(points.xy, points.kwh_day, merge_points(points.xy, points.kwh_day, count)), (count, 2)
         )
@@ -68,35 +68,40 @@ class Particles:
 
     def _snapped_cost(self, position: Floats) -> float:
         model, sites = self.model, self.sites(position)
-        layout = Layout(model.whole, sites)
-        crowding = model.tariff.scale * FINE * layout.blocked[layout.open].sum()
-        if not model.town.is_weighted:
-            return model.estimate(layout) + crowding
-        near = nearest_own(model.town, model.sites.take(sites), CHOICES, self._progress)
+        solution = Solution(model.whole, sites)
+        crowding = model.tariff.scale * FINE * solution.blocked[solution.open].sum()
+        if not model.instance.is_weighted:
+            return model.estimate(solution) + crowding
+        near = nearest_own(model.instance, model.sites.take(sites), CHOICES, self._progress)
         return self._cost_of(model.tariff.take(sites), sites, *near) + crowding
 
     def _cost_of(self, tariff: SocialTariff, like: Ints, near: Ints, cost: Floats) -> float:
         """Stations with the limits of the sites that they are `like`, which are `near` the points at these costs."""
-        model, town, sites = self.model, self.model.town, np.arange(len(like))
-        trips = allocate(town, near, cost, reference_capacity(self._most_ports[like], model.sites.competitor[like]))
-        load = sums_by(trips.station + 1, town.load, len(like) + 1)[1:]
-        total = town.travel_rate @ np.where(trips.station < 0, 0, trips.cost) + tariff.price(sites, load)[1].sum()
-        total += model.stranded_cost @ ((trips.station < 0) | (trips.cost > limit_of(town.brief)))
-        return float(total + (model.grid_fine(model.node_kw(tariff, sites, load)) if town.supply.is_limited else 0))
+        model, instance, sites = self.model, self.model.instance, np.arange(len(like))
+        trips = allocate(instance, near, cost, reference_capacity(self._most_ports[like], model.sites.competitor[like]))
+        load = sums_by(trips.station + 1, instance.load, len(like) + 1)[1:]
+        total = instance.travel_rate @ np.where(trips.station < 0, 0, trips.cost) + tariff.price(sites, load)[1].sum()
+        total += model.stranded_cost @ ((trips.station < 0) | (trips.cost > limit_of(instance.request)))
+        return float(total + (model.grid_fine(model.node_kw(tariff, sites, load)) if instance.supply.is_limited else 0))
 
     def _free_cost(self, xy: Floats) -> float:
-        model, town, old = self.model, self.model.town, self.model.old
-        brief, grid, tariff = town.brief, town.supply.grid, self._tariff_for(len(xy))
-        cost, near = cKDTree(xy).query(town.points.xy, k=np.arange(1, min(self._choices, len(xy)) + 1))
+        model, instance, old = self.model, self.model.instance, self.model.old
+        request, grid, tariff = instance.request, instance.supply.grid, self._tariff_for(len(xy))
+        cost, near = cKDTree(xy).query(instance.points.xy, k=np.arange(1, min(self._choices, len(xy)) + 1))
         if old:
             near, cost = np.hstack([self._standing[0], near + old]), np.hstack([self._standing[1], cost])
             order = cost.argsort(axis=1, kind="stable")[:, : self._choices]
             near, cost = np.take_along_axis(near, order, axis=1), np.take_along_axis(cost, order, axis=1)
         if grid is not None:
             cable, node = grid.nearest(xy)
-            more = (cable * brief.assumptions.cable_detour - model.sites.cable_m[old]) * brief.assumptions.cable_cost
+            more = (
+                cable * request.assumptions.cable_detour - model.sites.cable_m[old]
+            ) * request.assumptions.cable_cost
             fixed = tariff.fixed + np.append(np.zeros(old), more * model.prices.yearly_rate)
             tariff = replace(tariff, fixed=fixed, node=np.append(tariff.node[:old], node))
-        barred, close = ~(brief.in_area(xy) & brief.clear_of_existing(xy)), pdist(xy) < max(brief.min_spacing_m, 1e-3)
+        barred, close = (
+            ~(request.in_area(xy) & request.clear_of_existing(xy)),
+            pdist(xy) < max(request.min_spacing_m, 1e-3),
+        )
         like = np.minimum(np.arange(old + len(xy)), old)
         return self._cost_of(tariff, like, near, cost) + tariff.scale * FINE * float(barred.sum() + close.sum())

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ..common.gaps import added_gap_between, gap_between
 from ..common.plan import AnyPlan
-from .evaluate import Outcome
+from .evaluate import SocialSolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class CountCost:
     remedies: list[str]
 
     @classmethod
-    def of(cls, outcome: Outcome) -> CountCost:
+    def of(cls, outcome: SocialSolution) -> CountCost:
         items, ports = {name: float(one.sum()) for name, one in outcome.items.items()}, outcome.sized.stations.ports
         return cls(outcome.count, outcome.total, items, (ports[:, 0].sum(), ports[:, 1].sum()), outcome.remedies)
 

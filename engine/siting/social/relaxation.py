@@ -18,7 +18,7 @@ from ...arrays import Floats, Ints, run_heads, sums_by
 from ...data import Stations
 from ...sizing.costs import Prices, rated_kw
 from .conjugates import capacity_of
-from .instance import Town
+from .instance import SocialInstance
 
 # The entries of an array that is worked on at once.
 _BLOCK = 250_000
@@ -37,10 +37,10 @@ class Profits:
 class SiteProblems:
     """What each site would do alone. `Levels` are the prices in use for each kind, as rows of the capacity's."""
 
-    def __init__(self, town: Town, sites: Stations, usual: Floats) -> None:
-        given, limits = town.brief.assumptions, town.limits(sites)
+    def __init__(self, instance: SocialInstance, sites: Stations, usual: Floats) -> None:
+        given, limits = instance.request.assumptions, instance.limits(sites)
         prices = Prices.of(sites, given)
-        self.capacity = capacity = capacity_of(town, prices, limits, usual)
+        self.capacity = capacity = capacity_of(instance, prices, limits, usual)
         self.fixed = prices.site * prices.yearly_rate
         traits = np.column_stack([limits.kept, limits.least, limits.most, limits.most_kw, prices.yearly_port])
         traits, sort = np.unique(np.minimum(traits, 1e300), axis=0, return_inverse=True)

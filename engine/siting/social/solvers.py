@@ -12,13 +12,13 @@ from ...space.reach import StraightLine
 from ..common.enums import SocialSolver
 from ..solver.clock import Clock
 from ..solver.swarms import asapso, irdpso
-from .counts import Sweep
-from .evaluate import Outcome, judge, overfull
+from .counts import CountSearch
+from .evaluate import SocialSolution, judge, overfull
 from .improve import STAGES, Improver
-from .incumbents import Found
-from .instance import Town, limit_of
+from .incumbents import Incumbents
+from .instance import SocialInstance, limit_of
 from .lower_bound import LowerBound, lower_bound
-from .model import Model
+from .model import SocialModel
 from .particles import Particles
 
 PATIENCE = 4
@@ -30,13 +30,13 @@ _MOST_PAIRS, _FEWEST_POINTS, _ENOUGH_POINTS = 3_000_000, 1500, 4000
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class SocialSearch:
     """The sites begin with the existing stations. With `anywhere`, new stations may stand at other places too.
 
     `counts` is the range of new stations that is allowed, and `asked` says which of its ends the planner gave.
     """
 
-    town: Town
+    instance: SocialInstance
     sites: Stations
     anywhere: bool
     counts: tuple[int, int]
@@ -45,29 +45,35 @@ class Search:
     rng: np.random.Generator
     progress: Progress
 
-    def _model(self) -> Model:
+    def _model(self) -> SocialModel:
         """On merged points, if there would be too many pairs to search."""
-        town, xy = self.town, self.sites.xy
-        some = np.arange(0, len(town), len(town) // 300 + 1)
-        span = town.brief.travel.span_m(town.brief.assumptions)
-        reach = np.minimum(town.farthest[some], span) if town.brief.travel.unit == "m" else np.full(len(some), span)
-        each = np.mean([(np.hypot(*(xy - point).T) <= far).sum() for point, far in zip(town.points.xy[some], reach)])
+        instance, xy = self.instance, self.sites.xy
+        some = np.arange(0, len(instance), len(instance) // 300 + 1)
+        span = instance.request.travel.span_m(instance.request.assumptions)
+        reach = (
+            np.minimum(instance.farthest[some], span)
+            if instance.request.travel.unit == "m"
+            else np.full(len(some), span)
+        )
+        each = np.mean(
+            [(np.hypot(*(xy - point).T) <= far).sum() for point, far in zip(instance.points.xy[some], reach)]
+        )
         most = min(
             max(_MOST_PAIRS / max(each, 1), _FEWEST_POINTS),
-            max(_ENOUGH_POINTS, 100 * town.brief.count if self.asked[1] else 10 * len(xy)),
+            max(_ENOUGH_POINTS, 100 * instance.request.count if self.asked[1] else 10 * len(xy)),
         )
-        return Model(town.merged(int(most))[0], self.sites, self.progress.part(0, 0.1))
+        return SocialModel(instance.merged(int(most))[0], self.sites, self.progress.part(0, 0.1))
 
-    def _likely_counts(self, model: Model) -> tuple[int, int]:
+    def _likely_counts(self, model: SocialModel) -> tuple[int, int]:
         """Eq. 11 of Liu et al. (2024): the demand over the most and over the least that a station holds."""
-        town, (low, high), curve = self.town, self.counts, model.tariff.curve
-        total = town.points.kwh_day.sum()
+        instance, (low, high), curve = self.instance, self.counts, model.tariff.curve
+        total = instance.points.kwh_day.sum()
         if not self.asked[0] and np.isfinite(model.tariff.most_load[model.old :]).all():
             needed = (total - model.beyond_load[: model.old].sum()) / model.beyond_load[model.old :].max()
             low = int(np.clip(np.ceil(needed - 1e-6), low, high))
         if not self.asked[1]:
-            smallest = curve.load[curve.lean.sum(axis=1) <= max(town.brief.assumptions.min_ports, 3)].max()
-            if not (np.isfinite(limit_of(town.brief)) or town.supply.is_limited):
+            smallest = curve.load[curve.lean.sum(axis=1) <= max(instance.request.assumptions.min_ports, 3)].max()
+            if not (np.isfinite(limit_of(instance.request)) or instance.supply.is_limited):
                 high = min(high, max(int(total / max(smallest, 1e-9)), low + PATIENCE))
             self.progress.info(f"The number of new stations is sought from {low:,}, and up to {high:,} at most.")
         return low, high
@@ -76,39 +82,42 @@ class Search:
     def _patience(self) -> float:
         return np.inf if self.asked[1] else PATIENCE
 
-    def _on_all_points(self, model: Model, rough: Found) -> Found:
-        if model.town is self.town:
+    def _on_all_points(self, model: SocialModel, rough: Incumbents) -> Incumbents:
+        if model.instance is self.instance:
             return rough
-        found = Found()
+        found = Incumbents()
         for one in rough.best.values():
-            found.offer(judge(self.town, one.stations, one.candidate, self.progress))
+            found.offer(judge(self.instance, one.stations, one.candidate, self.progress))
         return found
 
-    def _guide(self, model: Model, plan: Outcome, counts: tuple[int, int], effort: float) -> LowerBound:
-        return lower_bound(model.town, self.sites, plan, counts, self.clock, self.progress, effort)
+    def _guide(self, model: SocialModel, plan: SocialSolution, counts: tuple[int, int], effort: float) -> LowerBound:
+        return lower_bound(model.instance, self.sites, plan, counts, self.clock, self.progress, effort)
 
-    def automatic(self) -> Found:
+    def automatic(self) -> Incumbents:
         """Climb through the counts while they are few. Many stations start from the relaxed answer instead."""
-        model, rough, clock, progress = self._model(), Found(), self.clock, self.progress
-        sweep, (low, high) = Sweep(model, rough, clock, self.rng, progress.part(0.1, 0.4)), self._likely_counts(model)
+        model, rough, clock, progress = self._model(), Incumbents(), self.clock, self.progress
+        sweep, (low, high) = (
+            CountSearch(model, rough, clock, self.rng, progress.part(0.1, 0.4)),
+            self._likely_counts(model),
+        )
         # A planner who gives a range of middling counts gets a plan for each.
         few = _FEW_STATIONS * (2 if self.asked[1] and high <= 2 * _FEW_STATIONS else 1)
         if (sites := sweep.greedy(low)) is None:
             return rough
         rough.offer(first := model.judge(sites, progress))
-        many = high > few and max(low, len(overfull(model.town, first))) > few
+        many = high > few and max(low, len(overfull(model.instance, first))) > few
         if many or (sweep.climb(sites, min(high, few), self._patience) and high > few):
             guide = self._guide(model, rough.ranked()[0], self.counts, 0.75)
             many = many or max(rough.ranked()[0].count, guide.chosen[model.old :].sum()) > 0.8 * few
             if many and (sites := sweep.rounded(guide.chosen, self.counts)) is not None:
-                return self._many(model, rough, judge(self.town, self.sites.take(sites), sites, progress))
+                return self._many(model, rough, judge(self.instance, self.sites.take(sites), sites, progress))
         return self._few(model, sweep, rough)
 
-    def _improver(self, model: Model, found: Found) -> Improver:
+    def _improver(self, model: SocialModel, found: Incumbents) -> Improver:
         means = self.clock, self.rng, self.progress.part(0.55, 0.9)
-        return Improver(self.town, self.sites, self.anywhere, self.counts, model.tariff.curve, found, means)
+        return Improver(self.instance, self.sites, self.anywhere, self.counts, model.tariff.curve, found, means)
 
-    def _few(self, model: Model, sweep: Sweep, rough: Found) -> Found:
+    def _few(self, model: SocialModel, sweep: CountSearch, rough: Incumbents) -> Incumbents:
         centre = rough.ranked()[0].count
         for count in range(centre + _NEAR, centre - _NEAR - 1, -1):
             if count in rough.best and count + 1 in rough.best and not self.clock.is_past(0.7):
@@ -130,7 +139,7 @@ class Search:
         improver.exchange()
         return found
 
-    def _many(self, model: Model, rough: Found, start: Outcome) -> Found:
+    def _many(self, model: SocialModel, rough: Incumbents, start: SocialSolution) -> Incumbents:
         found = self._on_all_points(model, rough)
         found.offer(start)
         improver = self._improver(model, found)
@@ -140,7 +149,7 @@ class Search:
         best, (low, high) = found.ranked()[0], self.counts
         others = range(low, high + 1) if high - low <= 2 * _NEAR else np.round(best.count * _OTHER_COUNTS).astype(int)
         # Places of their own would each have to be measured by road again.
-        costly = self.anywhere and high - low > 2 * _NEAR and not isinstance(self.town.brief.travel, StraightLine)
+        costly = self.anywhere and high - low > 2 * _NEAR and not isinstance(self.instance.request.travel, StraightLine)
         for count in [] if best.remedies or costly else others:
             self.progress.step(0.9)
             if low <= count <= high and count != best.count:
@@ -148,10 +157,10 @@ class Search:
         improver.exchange()
         return found
 
-    def by_swarm(self, solver: SocialSolver, geometric: bool, size: int, rounds: int) -> Found:
-        model, found, clock, town = self._model(), Found(), self.clock, self.town
+    def by_swarm(self, solver: SocialSolver, geometric: bool, size: int, rounds: int) -> Incumbents:
+        model, found, clock, instance = self._model(), Incumbents(), self.clock, self.instance
         (low, high), least, history = self._likely_counts(model), {}, []
-        free = self.anywhere and isinstance(town.brief.travel, StraightLine)
+        free = self.anywhere and isinstance(instance.request.travel, StraightLine)
         particles = Particles(model, free, clock, self.progress)
         swarm = irdpso if solver == SocialSolver.IRDPSO else asapso
         for count in range(low, high + 1):
@@ -165,10 +174,10 @@ class Search:
                     break
             if not free:
                 chosen = particles.sites(position)
-                found.offer(judge(town, self.sites.take(chosen), chosen, self.progress))
-            elif len(xy := town.brief.allowed(particles.places(position))) >= self.counts[0]:
+                found.offer(judge(instance, self.sites.take(chosen), chosen, self.progress))
+            elif len(xy := instance.request.allowed(particles.places(position))) >= self.counts[0]:
                 rows = np.append(np.arange(model.old), np.full(len(xy), -1))
-                found.offer(judge(town, town.with_existing(Stations(xy)), rows, self.progress))
+                found.offer(judge(instance, instance.with_existing(Stations(xy)), rows, self.progress))
             if clock.is_past(0.9) or count - min(least, key=least.__getitem__) >= self._patience:
                 break
         found.history = history

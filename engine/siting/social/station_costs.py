@@ -11,7 +11,7 @@ from ...data import Stations
 from ...sizing.costs import DAYS, Prices, rated_kw
 from ...sizing.queues import queue_lengths_from
 from .curve import CostCurve, SocialTariff
-from .instance import Town
+from .instance import SocialInstance
 
 _BINS = 3000
 # Waiting comes mostly from the busiest hours, so a day's loads count by this power.
@@ -21,8 +21,8 @@ _POWER = 6
 class _Queue:
     """One kind of port, by the load in the busiest hour. `base` is the fewest ports that keep up with it."""
 
-    def __init__(self, town: Town, kind: int, top: float, prices: Prices) -> None:
-        given, profile = town.brief.assumptions, town.typical.plugged[0, kind]
+    def __init__(self, instance: SocialInstance, kind: int, top: float, prices: Prices) -> None:
+        given, profile = instance.request.assumptions, instance.typical.plugged[0, kind]
         self.top, self.shape = top, ratio(profile, profile.max())
         peak = top * (np.arange(_BINS + 1) / _BINS) ** 2
         self.base, extra = np.floor(peak) + (peak > 0), np.arange(int(6 + 4 * np.sqrt(top)))
@@ -33,7 +33,7 @@ class _Queue:
         self.waiting = DAYS * given.time_value * given.driver_weight * day
         # The longest mean stay with which each number of ports meets the target.
         self.longest_stay = given.max_wait_min / 60 * (peak[:, None] + 1e-9) / (busiest + 1e-100)
-        ports, both = self.base[:, None] + extra, town.typical.peak[0]
+        ports, both = self.base[:, None] + extra, instance.typical.peak[0]
         square = prices.yearly_rate * given.square_cost * ports**2 * ratio(both.sum(), both[kind])
         self.best = self.base + (self.waiting + ports * prices.yearly_port[:, kind].mean() + square).argmin(axis=1)
 
@@ -42,21 +42,21 @@ class _Queue:
 
 
 class Queues:
-    """The tables for a town. `features` are what a station sums over its points: by kind, sessions and loads by hour.
+    """The tables for an instance. `features` are what a station sums over its points: by kind, sessions and loads by hour.
 
     Where all points have the same day, one load stands for all the hours.
     """
 
-    def __init__(self, town: Town, prices: Prices, peak: Floats) -> None:
+    def __init__(self, instance: SocialInstance, prices: Prices, peak: Floats) -> None:
         """`peak` is the largest load of each kind that a station has in a plan."""
-        self.kinds = [_Queue(town, k, 2 * peak[k] + 2, prices) for k in (0, 1)]
-        loads, shape = town.loads, np.array([one.shape for one in self.kinds])
-        self._stay_h = town.typical.stay_h[0]
+        self.kinds = [_Queue(instance, k, 2 * peak[k] + 2, prices) for k in (0, 1)]
+        loads, shape = instance.loads, np.array([one.shape for one in self.kinds])
+        self._stay_h = instance.typical.stay_h[0]
         self._alike = np.allclose(loads.plugged, loads.peak[..., None] * shape, rtol=1e-5, atol=1e-9) and np.allclose(
             loads.plugged.sum(axis=2), loads.sessions * self._stay_h, rtol=1e-5
         )
         whole = np.concatenate([loads.sessions[..., None], loads.plugged], axis=2)
-        self.features = loads.peak if self._alike else whole.reshape(len(town), -1)
+        self.features = loads.peak if self._alike else whole.reshape(len(instance), -1)
         self._lean = [one.base + (one.longest_stay < stay).sum(axis=1) for one, stay in zip(self.kinds, self._stay_h)]
 
     def read(self, features: Floats, kind: int) -> tuple[Floats, Ints, Floats]:
@@ -76,9 +76,9 @@ class Queues:
 class QueueCosts:
     """For a queue of each kind."""
 
-    def __init__(self, town: Town, sites: Stations, queues: Queues) -> None:
-        self._given, self._queues, self.features = town.brief.assumptions, queues, queues.features
-        self._prices, self._limits = Prices.of(sites, self._given), town.limits(sites)
+    def __init__(self, instance: SocialInstance, sites: Stations, queues: Queues) -> None:
+        self._given, self._queues, self.features = instance.request.assumptions, queues, queues.features
+        self._prices, self._limits = Prices.of(sites, self._given), instance.limits(sites)
         self._port, self._rival = self._prices.yearly_port, sites.competitor
         self._fixed = self._prices.site * self._prices.yearly_rate - self._prices.yearly_bulk(self._limits.kept)
         self._fixed -= (self._port * self._limits.kept).sum(axis=1)
@@ -116,9 +116,9 @@ class QueueCosts:
 class CurveCosts:
     """For one queue at a mix of ports, by the curve."""
 
-    def __init__(self, town: Town, sites: Stations, curve: CostCurve) -> None:
-        self.features, self._port_kw = town.load[:, None], town.brief.rule.port_kw
-        self._tariff = SocialTariff.of(town, sites, curve, 0.0)
+    def __init__(self, instance: SocialInstance, sites: Stations, curve: CostCurve) -> None:
+        self.features, self._port_kw = instance.load[:, None], instance.request.rule.port_kw
+        self._tariff = SocialTariff.of(instance, sites, curve, 0.0)
 
     def price(self, sites: Ints, features: Floats) -> tuple[Floats, Floats, Floats]:
         tariff, load = self._tariff, features[:, 0]

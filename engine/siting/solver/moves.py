@@ -1,7 +1,7 @@
 """What every add, drop and swap would do, worked out for all sites at once.
 
 The figures are exact for the plain problem. With a tariff or shared rows, a swap's are close estimates: the search
-tries each move on the layout before it keeps it.
+tries each move on the solution before it keeps it.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, members, ratio, run_heads, sums_by
 from .clock import Clock
-from .solution import Layout, saturate
+from .solution import Solution, saturate
 
 _BLOCK_PAIRS = 3_000_000
 
@@ -42,19 +42,19 @@ class _Groups:
         return np.add.reduceat(values[self._order], self._first) if len(values) else np.zeros(0)
 
 
-def _runners_up(layout: Layout) -> Ints:
-    problem = layout.problem
-    pairs = layout.open_pairs()
+def _runners_up(solution: Solution) -> Ints:
+    problem = solution.problem
+    pairs = solution.open_pairs()
     pairs = pairs[~run_heads(problem.row[pairs])]
     pairs = pairs[run_heads(problem.row[pairs])]
-    second = np.full(len(layout.owner), problem.pair_count, dtype=np.int32)
+    second = np.full(len(solution.owner), problem.pair_count, dtype=np.int32)
     second[problem.row[pairs]] = pairs
     return second
 
 
-def list_moves(layout: Layout, entering: Ints, locked: Bools) -> Moves:
+def list_moves(solution: Solution, entering: Ints, locked: Bools) -> Moves:
     """Every drop of a site that is not locked, and every add or swap that brings in one of the `entering` sites."""
-    problem, first, second = layout.problem, layout.owner, _runners_up(layout)
+    problem, first, second = solution.problem, solution.owner, _runners_up(solution)
     size, none = problem.site_count + 1, problem.site_count
     pairs = problem.site_pairs[members(problem.site_starts, entering)[0]]
     rows = problem.row[pairs]
@@ -67,12 +67,12 @@ def list_moves(layout: Layout, entering: Ints, locked: Bools) -> Moves:
         adding, mending = np.maximum(gain - held, 0), np.minimum(gain, held) - next_best[rows]
         drop_value = -sums_by(holder, best - next_best, size)
     else:
-        pull, weight, total = problem.pull[pairs], problem.weight[rows], layout.pull[rows]
-        without = np.maximum(layout.pull - problem.pull[first], 0)[rows]
+        pull, weight, total = problem.pull[pairs], problem.weight[rows], solution.pull[rows]
+        without = np.maximum(solution.pull - problem.pull[first], 0)[rows]
         adding = weight * (saturate(total + pull) - saturate(total))
         mending = weight * (saturate(without + pull) - saturate(without)) - adding
-        held_pairs = layout.open_pairs()
-        total = layout.pull[problem.row[held_pairs]]
+        held_pairs = solution.open_pairs()
+        total = solution.pull[problem.row[held_pairs]]
         lost = saturate(total) - saturate(np.maximum(total - problem.pull[held_pairs], 0))
         drop_value = -sums_by(problem.site[held_pairs], problem.weight[problem.row[held_pairs]] * lost, size)
     swaps = _Groups(problem.site[pairs], holder[rows], size)
@@ -81,14 +81,14 @@ def list_moves(layout: Layout, entering: Ints, locked: Bools) -> Moves:
     swap_value = add_value[comer] + drop_value[goer] + swaps.sums(mending)
     add_cost, drop_cost, swap_cost = np.zeros(size), np.zeros(size), np.zeros(len(comer))
     if problem.tariff is not None:
-        costs, losses = _priced(layout, second, pairs, rows, swaps)
+        costs, losses = _priced(solution, second, pairs, rows, swaps)
         add_cost, drop_cost, swap_cost = costs
         if problem.capped:
             add_value, drop_value, swap_value = add_value - losses[0], drop_value - losses[1], swap_value - losses[2]
 
-    adds = entering[layout.blocked[entering] == 0]
-    drops = np.flatnonzero(layout.open & ~locked)
-    clear = (layout.blocked[comer] == 0) | ((layout.blocked[comer] == 1) & (layout.blockers[comer] == goer))
+    adds = entering[solution.blocked[entering] == 0]
+    drops = np.flatnonzero(solution.open & ~locked)
+    clear = (solution.blocked[comer] == 0) | ((solution.blocked[comer] == 1) & (solution.blockers[comer] == goer))
     valid = np.flatnonzero((goer != none) & ~locked[goer] & clear)
     return Moves(
         add=np.concatenate([adds, np.full(len(drops), none), comer[valid]]),
@@ -99,31 +99,31 @@ def list_moves(layout: Layout, entering: Ints, locked: Bools) -> Moves:
     )
 
 
-def list_moves_in_blocks(layout: Layout, entering: Ints, locked: Bools, clock: Clock) -> Moves:
+def list_moves_in_blocks(solution: Solution, entering: Ints, locked: Bools, clock: Clock) -> Moves:
     """The same moves, with a chance to cancel on a large problem."""
-    count = np.diff(layout.problem.site_starts)[entering].sum() // _BLOCK_PAIRS + 1
+    count = np.diff(solution.problem.site_starts)[entering].sum() // _BLOCK_PAIRS + 1
     if count == 1:
-        return list_moves(layout, entering, locked)
+        return list_moves(solution, entering, locked)
     parts: list[list[Floats]] = []
     for block in np.array_split(entering, count):
         clock.check()
-        moves = list_moves(layout, block, locked)
+        moves = list_moves(solution, block, locked)
         fresh = (moves.count >= 0) | (not parts)
         parts.append([getattr(moves, item.name)[fresh] for item in fields(Moves)])
     return Moves(*map(np.concatenate, zip(*parts)))
 
 
-def _priced(layout: Layout, second: Ints, pairs: Ints, rows: Ints, swaps: _Groups) -> list[list[Floats]]:
+def _priced(solution: Solution, second: Ints, pairs: Ints, rows: Ints, swaps: _Groups) -> list[list[Floats]]:
     """The change in cost, and in unserved load, from each add, each drop and each swap."""
-    problem, first, tariff, load = layout.problem, layout.owner, layout.problem.tariff, layout.problem.load
+    problem, first, tariff, load = solution.problem, solution.owner, solution.problem.tariff, solution.problem.load
     if tariff is None or load is None:
         return []
     size, none = problem.site_count + 1, problem.site_count
-    now = np.stack([layout.costs, layout.losses])
+    now = np.stack([solution.costs, solution.losses])
 
     def change(sites: Ints, more: Floats) -> Floats:
         real = np.minimum(sites, none - 1)
-        return (np.stack(tariff.price(real, layout.load[real] + more)) - now[:, real]) * (sites != none)
+        return (np.stack(tariff.price(real, solution.load[real] + more)) - now[:, real]) * (sites != none)
 
     nearer, inherits = pairs < first[rows], (pairs > first[rows]) & (pairs < second[rows])
     comer, goer = swaps.one, swaps.other

@@ -1,6 +1,6 @@
-"""Taking the best parts of two layouts.
+"""Taking the best parts of two solutions.
 
-Where two good layouts differ, they differ in separate neighbourhoods. Each can be taken over or not by itself, so one
+Where two good solutions differ, they differ in separate neighbourhoods. Each can be taken over or not by itself, so one
 search over a large city does the work of many small ones.
 """
 
@@ -12,13 +12,13 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Floats, Ints
 from .clock import Clock
-from .solution import Layout
+from .solution import Solution
 
 _COUNT_RANGE = 30
 
 
-def _neighbourhoods(base: Layout, other: Layout) -> list[Ints]:
-    """Group the sites that only one layout has, where they hand rows to one another."""
+def _neighbourhoods(base: Solution, other: Solution) -> list[Ints]:
+    """Group the sites that only one solution has, where they hand rows to one another."""
     problem = base.problem
     differs = base.open != other.open
     one, two = problem.site[base.owner], problem.site[other.owner]
@@ -50,7 +50,7 @@ def _best_subset(gains: Floats, counts: Ints, room: float) -> list[int]:
     return subset
 
 
-def absorb(base: Layout, other: Layout, price: float, clock: Clock) -> bool:
+def absorb(base: Solution, other: Solution, price: float, clock: Clock) -> bool:
     """Take into `base` the parts of `other` that raise value - price × cost. Return whether any did."""
     start = base.value - price * base.cost
     tiny = 1e-11 * abs(base.value)

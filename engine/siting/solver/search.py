@@ -19,7 +19,7 @@ from .port_choice import PortTariff
 from .port_relaxation import relax
 from .problem import Problem
 from .recombine import absorb
-from .solution import Layout
+from .solution import Solution
 
 _LARGE_ROWS = 20_000
 _CLOSE_ENOUGH = 2e-4
@@ -28,7 +28,7 @@ _BRANCH_WORK = 1.2e8
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class SearchResult:
     """Chosen sites, their value, and a bound on any plan's. `core` holds the sites that came near to being chosen.
 
     `root` is the Lagrangian bound before any branching.
@@ -42,35 +42,35 @@ class Solution:
     root: Bound | None = None
 
 
-def quick_layout(problem: Problem, clock: Clock, start: Ints | None = None) -> Layout:
+def greedy_solution(problem: Problem, clock: Clock, start: Ints | None = None) -> Solution:
     """Greedy from the required sites, or from a given start where that is better."""
-    layout = Layout(problem, np.flatnonzero(problem.required))
+    solution = Solution(problem, np.flatnonzero(problem.required))
     clock.check()
-    fill_greedily(layout, clock)
+    fill_greedily(solution, clock)
     if start is not None:
-        given = Layout(problem, start)
+        given = Solution(problem, start)
         if cut_to_budget(given, clock) and given.is_feasible:
             fill_greedily(given, clock)
-            return given if given.value >= layout.value or not layout.is_feasible else layout
-    return layout
+            return given if given.value >= solution.value or not solution.is_feasible else solution
+    return solution
 
 
 def find_bound(
-    layout: Layout, clock: Clock, enough: float = -np.inf, effort: float = 1.0, time_share: float = 0.5
+    solution: Solution, clock: Clock, enough: float = -np.inf, effort: float = 1.0, time_share: float = 0.5
 ) -> Bound:
-    problem = layout.problem
+    problem = solution.problem
     clock.check()
     whole = relax(problem, np.arange(problem.site_count), problem.required)
     clock.check()
     strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5 * (0.5 if problem.capped else 1)))
-    return tighten(whole, *tolls_of_choice(problem, layout.sites), strides, enough, clock, time_share)
+    return tighten(whole, *tolls_of_choice(problem, solution.sites), strides, enough, clock, time_share)
 
 
 def money_price(problem: Problem, clock: Clock) -> float:
     """Where ports are a choice, about what the last unit of the budget brings."""
     if not (isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget) and problem.pair_count):
         return 0.0
-    return find_bound(quick_layout(problem, clock), clock, effort=0.04, time_share=0.3).price
+    return find_bound(greedy_solution(problem, clock), clock, effort=0.04, time_share=0.3).price
 
 
 def solve(
@@ -83,15 +83,15 @@ def solve(
     target: float | None = None,
     effort: float = 1.0,
     branches: bool = True,
-) -> Solution:
+) -> SearchResult:
     """Find the best plan. With a `target`, stop once a plan reaches it or the bound rules that out.
 
     Branching takes the problem's own values for those of real plans, so it is left out where they are estimates.
     """
-    best = quick_layout(problem, clock, start)
+    best = greedy_solution(problem, clock, start)
     ceiling = float(problem.ceiling.sum())
     if not problem.pair_count or (target is not None and best.value >= target):
-        return Solution(best.sites, best.value, ceiling, best.sites, 0.0)
+        return SearchResult(best.sites, best.value, ceiling, best.sites, 0.0)
     slack = (
         _CLOSE_ENOUGH if len(problem.weight) > _LARGE_ROWS and problem.pair_count < 100 * problem.site_count else 1e-10
     )
@@ -106,11 +106,11 @@ def solve(
     progress.step(0.4)
     if isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget) and not clock.is_past():
         problem = problem.at_price(bound.price)
-        best = quick_layout(problem, clock, start)
+        best = greedy_solution(problem, clock, start)
     core = np.union1d(most_promising(bound.margin, bound.chosen, 6, 300), np.flatnonzero(bound.chosen > 0.01))
     core = np.union1d(core, best.sites)
     if bound.value > enough(best.value) and not clock.is_past():
-        search = _Search(Layout(problem.only(core), core.searchsorted(best.sites)), bound.chosen[core], bound.price)
+        search = _Search(Solution(problem.only(core), core.searchsorted(best.sites)), bound.chosen[core], bound.price)
         # A round with prices takes twice as long.
         size = max(search.best.problem.pair_count, 1)
         rounds = int(effort * np.clip(6e6 / size, 16, 60) / (1 if problem.tariff is None or size < 1e5 else 2))
@@ -120,7 +120,7 @@ def solve(
             idle = 0 if search.step(turn, rng, clock) else idle + 1
             if bound.value <= enough(search.best.value) or idle > 10 + min(best.count, 20) or clock.is_past():
                 break
-        best = Layout(problem, core[search.best.sites])
+        best = Solution(problem, core[search.best.sites])
     value = bound.value
     if value > enough(best.value):
         descend(best, clock, bound.price)
@@ -128,23 +128,23 @@ def solve(
             sites, value = branch(
                 problem, best.sites, partial(_value_of, problem), bound, _BRANCH_WORK * effort, enough, clock
             )
-            best = Layout(problem, sites)
+            best = Solution(problem, sites)
     best = best.copy()
-    return Solution(best.sites, best.value, min(value, ceiling), np.union1d(core, best.sites), bound.price, bound)
+    return SearchResult(best.sites, best.value, min(value, ceiling), np.union1d(core, best.sites), bound.price, bound)
 
 
 def _value_of(problem: Problem, sites: Ints) -> float:
-    layout = Layout(problem, sites)
-    return layout.value if layout.is_feasible else -np.inf
+    solution = Solution(problem, sites)
+    return solution.value if solution.is_feasible else -np.inf
 
 
 class _Search:
-    """Keeps an elite layout, and improves it with parts of fresh ones.
+    """Keeps an elite solution, and improves it with parts of fresh ones.
 
     With a budget, the elite is judged by value - price × cost and may overspend; `best` is the best that does not.
     """
 
-    def __init__(self, start: Layout, chosen: Floats, price: float) -> None:
+    def __init__(self, start: Solution, chosen: Floats, price: float) -> None:
         self.best, self.elite = start, start.copy()
         self._chosen, self._price = chosen, price
 
@@ -172,28 +172,28 @@ class _Search:
             return True
         return False
 
-    def _fresh(self, turn: int, rng: np.random.Generator, clock: Clock) -> Layout:
-        """A greedy layout that favours the sites of the relaxed answer."""
+    def _fresh(self, turn: int, rng: np.random.Generator, clock: Clock) -> Solution:
+        """A greedy solution that favours the sites of the relaxed answer."""
         problem = self.elite.problem
-        layout = Layout(problem, np.flatnonzero(problem.required))
+        solution = Solution(problem, np.flatnonzero(problem.required))
         noise = np.exp(rng.normal(0, 0.4 * (turn > 0), problem.site_count))
-        fill_greedily(layout, clock, np.sqrt(self._chosen + 0.01) * noise)
-        return layout
+        fill_greedily(solution, clock, np.sqrt(self._chosen + 0.01) * noise)
+        return solution
 
 
-def shaken(elite: Layout, chosen: Floats, price: float, rng: np.random.Generator, clock: Clock) -> Layout:
-    """A layout with some sites swapped for neighbours, and the rest settled around them."""
-    layout = elite.copy()
-    problem = layout.problem
+def shaken(elite: Solution, chosen: Floats, price: float, rng: np.random.Generator, clock: Clock) -> Solution:
+    """A solution with some sites swapped for neighbours, and the rest settled around them."""
+    solution = elite.copy()
+    problem = solution.problem
     locked = np.append(problem.required, False)
-    moves = list_moves(layout, np.flatnonzero(~layout.open[:-1]), locked)
+    moves = list_moves(solution, np.flatnonzero(~solution.open[:-1]), locked)
     swaps = np.flatnonzero(moves.count == 0)
     odds = (chosen[moves.add[swaps]] + 0.01) * (1.05 - np.minimum(chosen[moves.drop[swaps]], 1))
-    wanted = max(1, rng.uniform(0.05, 0.3) * layout.count)
+    wanted = max(1, rng.uniform(0.05, 0.3) * solution.count)
     for move in swaps[np.argsort(rng.exponential(size=len(swaps)) / odds)][: int(3 * wanted)]:
         add, drop = moves.add[move], moves.drop[move]
-        if wanted > 0 and not (locked[add] or locked[drop]) and layout.change([add], [drop]) is not None:
+        if wanted > 0 and not (locked[add] or locked[drop]) and solution.change([add], [drop]) is not None:
             locked[[add, drop]] = True
             wanted -= 1
-    descend(layout, clock, price, within_budget=False, locked=locked)
-    return layout
+    descend(solution, clock, price, within_budget=False, locked=locked)
+    return solution

@@ -16,7 +16,7 @@ def saturate(pull: Floats) -> Floats:
     return pull / (1 + pull)
 
 
-class Layout:
+class Solution:
     """`owner` holds each row's first chosen pair. Arrays by site have a spare entry at the end for "no site"."""
 
     def __init__(self, problem: Problem, sites: Iterable[int] = ()) -> None:
@@ -61,8 +61,8 @@ class Layout:
         within = self.count <= problem.count and self.cost <= problem.budget * BUDGET_ROUNDING
         return within and not self.blocked[self.open].any()
 
-    def copy(self) -> Layout:
-        return Layout(self.problem, self.sites)
+    def copy(self) -> Solution:
+        return Solution(self.problem, self.sites)
 
     def open_pairs(self) -> Ints:
         return np.sort(self.problem.site_pairs[members(self.problem.site_starts, self.sites)[0]])
