@@ -1,4 +1,4 @@
-"""The Lagrangian bound: each item pays a toll and may then be served by any number of sites."""
+"""The Lagrangian bound: each item pays a multiplier and may then be served by any number of sites."""
 
 from __future__ import annotations
 
@@ -73,32 +73,32 @@ def best_within(values: Floats, costs: Floats, budget: float) -> tuple[float, fl
 
 def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> HourlyBound:
     needs, every = instance.needs, np.arange(len(instance.required))
-    tolls, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), instance.all_costs
+    multipliers, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), instance.all_costs
     bound, price, seen = float(needs.amount @ needs.worth) * _ROUNDING, 0.0, np.full(len(every), -np.inf)
     ports, chosen, everything = np.zeros((len(every), 2)), np.zeros(len(every)), needs.pairs(every)
     rounds = (
         int(np.clip(_PAIR_STEPS / (len(everything[0]) + 1), _FEWEST_STEPS, _MOST_STEPS)) // _STEPS_BETWEEN_FULL_PASSES
     )
     worths: list[Floats] = []
-    for step, stride in enumerate([*np.geomspace(0.25, 0.006, rounds * _STEPS_BETWEEN_FULL_PASSES), 0]):
+    for step, step_size in enumerate([*np.geomspace(0.25, 0.006, rounds * _STEPS_BETWEEN_FULL_PASSES), 0]):
         is_full = step % _STEPS_BETWEEN_FULL_PASSES == 0
         progress.step(step / (rounds * _STEPS_BETWEEN_FULL_PASSES))
         if step and clock.is_past(0.4):
             break
         if is_full:
             sites, pairs = every, everything
-        filling = Filling(needs, sites, pairs, needs.worth - tolls, instance.most)
+        filling = Filling(needs, sites, pairs, needs.worth - multipliers, instance.most)
         values = mix_values(filling.gains, instance.mixes)
         value, price, blend = best_within(values, costs[sites], instance.budget * BUDGET_ROUNDING)
-        memory, usage = max(4 / (step + 5), 0.015), np.zeros(len(tolls))
+        memory, usage = max(4 / (step + 5), 0.015), np.zeros(len(multipliers))
         ports, chosen = ports * (1 - memory), chosen * (1 - memory)
         for share, mix in blend:
-            usage += share * sums_by(filling.item, filling.taken(instance.mixes[mix]), len(tolls))
+            usage += share * sums_by(filling.item, filling.taken(instance.mixes[mix]), len(multipliers))
             ports[sites] += memory * share * instance.mixes[mix]
             chosen[sites] += memory * share * (mix > 0)
         if is_full:
-            bound = min(bound, (value + float(tolls @ needs.amount)) * _ROUNDING)
-            worths = [needs.worth - tolls, *worths[: _WORTHS_KEPT - 1]]
+            bound = min(bound, (value + float(multipliers @ needs.amount)) * _ROUNDING)
+            worths = [needs.worth - multipliers, *worths[: _WORTHS_KEPT - 1]]
             # The steps until the next full pass look only at sites that have lately been near to paying their way.
             margin = np.where(np.isinf(costs), -np.inf, values - price * np.nan_to_num(costs, posinf=0))[:, 1:].max(
                 axis=1
@@ -109,5 +109,5 @@ def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> Ho
             )
             pairs = needs.pairs(sites)
         direction = 0.8 * direction + 0.2 * np.minimum(usage / needs.amount - 1, 3)
-        tolls = np.clip(tolls + stride * needs.worth * direction, 0, needs.worth)
+        multipliers = np.clip(multipliers + step_size * needs.worth * direction, 0, needs.worth)
     return HourlyBound(bound, price, ports, chosen, worths)

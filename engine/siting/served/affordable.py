@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InfeasibleError
-from ..solver.port_choice import PortTariff
+from ..solver.port_choice import PortChoiceCost
 from ..solver.problem import BUDGET_ROUNDING
 from .valuation import Batch, Valuation
 
@@ -28,12 +28,12 @@ def check_affordable(valuation: Valuation) -> None:
         return
     problem, prices = instance.posed.problem, instance.prices
     useful = np.flatnonzero(problem.alone(problem.gain) > 0)
-    if not len(useful) or problem.tariff is None or problem.load is None:
+    if not len(useful) or problem.cost_function is None or problem.load is None:
         return
-    if isinstance(problem.tariff, PortTariff) and not instance.request.full_size:
-        guess = problem.tariff.least_costs()[useful]
+    if isinstance(problem.cost_function, PortChoiceCost) and not instance.request.full_size:
+        guess = problem.cost_function.least_costs()[useful]
     else:
-        guess = problem.tariff.price(useful, problem.alone(problem.load)[useful])[0]
+        guess = problem.cost_function.price(useful, problem.alone(problem.load)[useful])[0]
     likely = useful[np.argsort(guess, kind="stable")[:_CHEAPEST_TRIED]]
     costs = np.concatenate([batch.least_costs() for batch in valuation.batches(list(likely[:, None]))])
     if costs.min() > budget * BUDGET_ROUNDING:

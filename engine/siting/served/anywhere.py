@@ -12,7 +12,7 @@ from ...limits import MAX_CELLS, refuse_above
 from ...progress import Progress
 from ...space.grouping import SAME_PLACE_M
 from ..solver.clock import Clock
-from ..solver.local_search import descend
+from ..solver.local_search import local_search
 from ..solver.search import greedy_solution, money_price
 from ..solver.solution import Solution
 from .instance import Instance
@@ -75,7 +75,7 @@ def refined(sampled: SampledDemand, xy: Floats, step: float, clock: Clock, progr
         near = _free(sampled, points_around(chosen, step / 3**level))
         problem = Instance(sampled, Stations(near), progress.quiet()).posed.problem.at_price(price)
         solution = Solution(problem, sites_at(chosen, near, built))
-        descend(solution, clock, price)
+        local_search(solution, clock, price)
         chosen = near[solution.sites[built:] - built]
         found.append(near if level == 1 else chosen)
     xy = np.unique(np.vstack(found), axis=0)

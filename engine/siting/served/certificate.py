@@ -20,7 +20,7 @@ from ...space.envelope import envelope
 from ...space.mesh import Mesh
 from ...space.zones import BoxIndex
 from ..solver.moves import list_moves
-from ..solver.port_choice import PortTariff
+from ..solver.port_choice import PortChoiceCost
 from ..solver.port_menu import capacities, menu_by_kind
 from ..solver.problem import Problem
 from ..solver.solution import Solution
@@ -129,11 +129,11 @@ def _meshes(instance: Instance, plan: Solution) -> list[tuple[Ints, float]]:
 
     So only sites that would not be chosen, even alone and with a coarse mesh's excess, are left to that mesh.
     """
-    problem, tariff, price = plan.problem, plan.problem.tariff, 0.0
+    problem, cost_function, price = plan.problem, plan.problem.cost_function, 0.0
     merit = problem.alone(problem.gain) + _COARSE_EXCESS * instance.alone_kwh * instance.sampled.weight
-    if isinstance(tariff, PortTariff):
-        price = tariff.money_price
-        cost, loss = tariff.price(np.arange(len(merit)), merit / instance.sampled.weight)
+    if isinstance(cost_function, PortChoiceCost):
+        price = cost_function.money_price
+        cost, loss = cost_function.price(np.arange(len(merit)), merit / instance.sampled.weight)
         merit = merit - loss - 0.9 * price * cost
     drops = list_moves(plan, np.empty(0, dtype=int), np.append(problem.required, False))
     is_full = plan.count >= problem.count and len(drops.value)
@@ -165,8 +165,8 @@ def _all_pairs(
 
 def certificate(instance: Instance, plan: Solution, progress: Progress) -> Problem:
     """A problem over the same sites whose relaxation bounds what any plan adds. `plan` is the search's best."""
-    problem, tariff, kwh = plan.problem, plan.problem.tariff, instance.sampled.loads.kwh
-    if not isinstance(tariff, PortTariff) or not (instance.is_mixed or instance.sampled.weight > 1):
+    problem, cost_function, kwh = plan.problem, plan.problem.cost_function, instance.sampled.loads.kwh
+    if not isinstance(cost_function, PortChoiceCost) or not (instance.is_mixed or instance.sampled.weight > 1):
         return _joined(_all_pairs(instance, plan, np.ones(len(kwh)), np.ones(len(kwh)), 0, progress), problem)
     group = _alike(instance)[1]
     (use, easiest), share = _port_use(instance, group), ratio(kwh, kwh.sum(axis=1)[:, None])
@@ -179,10 +179,10 @@ def certificate(instance: Instance, plan: Solution, progress: Progress) -> Probl
         )
         for kind in (0, 1)
     ]
-    capacity = capacities(instance.request.rule, easiest, len(tariff.capacity) - 1)
-    menu = menu_by_kind(capacity, yields, tariff.menu.low.max(axis=0), tariff.limits.most.max())
+    capacity = capacities(instance.request.rule, easiest, len(cost_function.capacity) - 1)
+    menu = menu_by_kind(capacity, yields, cost_function.menu.low.max(axis=0), cost_function.limits.most.max())
     kind = np.concatenate([[], *(np.full(len(one.weight), one.kind) for one in found)]) > 0
-    return _joined(found, problem.with_limits(tariff=replace(tariff, menu=menu)), kind)
+    return _joined(found, problem.with_limits(cost_function=replace(cost_function, menu=menu)), kind)
 
 
 def _joined(found: list[_Pairs], like: Problem, kind: Ints | None = None) -> Problem:
@@ -196,7 +196,7 @@ def _joined(found: list[_Pairs], like: Problem, kind: Ints | None = None) -> Pro
     order = csr_matrix((live + 1, (row[live], site[live])), (firsts[-1], like.site_count)).data - 1
     row = row[order]
     made = Problem.of_pairs(row, site[order], gain[order], load[order], None, weight, like.required)
-    limits = {name: getattr(like, name) for name in ("count", "budget", "tariff", "capped", "conflicts")}
+    limits = {name: getattr(like, name) for name in ("count", "budget", "cost_function", "capped", "conflicts")}
     return made.with_limits(
         **limits, part=np.append(part[order], 0), kind=None if kind is None else kind[np.unique(row)]
     )

@@ -19,7 +19,7 @@ from .covering import fewest_sites, least_worst
 from .enumeration import best_affordable, best_served, every_choice
 from .formulation import costs_with
 from .instance import Instance
-from .least_costs import least_tariff
+from .least_costs import cost_lower_bound
 from .repair import within_true_budget
 from .search import search_served
 from .valuation import SizedChoice, Valuation
@@ -63,9 +63,9 @@ def choose_sites(
     found = solve(problem, clock, rng, progress, start=start, branches=instance.has_true_costs)
     sites, bound = within_true_budget(instance, problem, found.sites, found.core, found.price, clock), found.bound
     if not instance.has_true_costs and problem.pair_count:
-        kindest = problem.with_limits(tariff=least_tariff(instance, by_load=True))
+        optimistic = problem.with_limits(cost_function=cost_lower_bound(instance, by_load=True))
         bound = min(
-            find_bound(greedy_solution(kindest, clock), clock, time_share=1).value, float(problem.ceiling.sum())
+            find_bound(greedy_solution(optimistic, clock), clock, time_share=1).value, float(problem.ceiling.sum())
         )
     return Choice(sites, posed.offset + sign * bound)
 
@@ -82,7 +82,7 @@ def _require_affordable(instance: Instance, sites: Ints, aim: str) -> None:
 
 
 def _unpriced(problem: Problem) -> Problem:
-    return problem.with_limits(count=np.inf, budget=np.inf, tariff=None, load=None)
+    return problem.with_limits(count=np.inf, budget=np.inf, cost_function=None, load=None)
 
 
 def _fewest(
@@ -140,7 +140,7 @@ def _least_worst(
     distances = distances[(distances >= closest[reachable].max()) & np.isfinite(distances)]
 
     def within(distance: float) -> tuple[Problem, float]:
-        problem = instance.pose(distance).problem
+        problem = instance.formulate(distance).problem
         return problem, float(problem.ceiling.sum())
 
     def worst_of(sites: Ints) -> float:
@@ -166,11 +166,11 @@ def _least_worst(
     _require_affordable(instance, sites, f"keeps every trip within {worst_of(sites):,.0f} {request.travel.unit}")
     if not instance.has_true_costs:
         # The search's prices were estimates, so only what the least costs rule out is proven.
-        cheapest = least_tariff(instance, by_load=False)
+        cheapest = cost_lower_bound(instance, by_load=False)
 
         def at_least_cost(distance: float) -> tuple[Problem, float]:
             problem, target = within(distance)
-            return problem.with_limits(tariff=cheapest), target
+            return problem.with_limits(cost_function=cheapest), target
 
         proven = least_worst(at_least_cost, worst_of, distances, clock, rng, progress.quiet())[1]
     return Choice(sites, proven)

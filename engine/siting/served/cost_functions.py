@@ -10,17 +10,19 @@ from ...arrays import Bools, Floats, Ints, ratio
 from ...sizing.costs import Prices
 from ...sizing.loads import LoadModel, Loads
 from ...sizing.rule import PortLimits, PortRule, Sizing
-from ..solver.port_choice import PortTariff
+from ..solver.port_choice import PortChoiceCost
 from ..solver.port_menu import ENDLESS, capacities, menu_of_one_mix
-from ..solver.step_cost import Tariff
+from ..solver.step_cost import StepCost
 
 
-def _tariff(upper: Floats, ports: Floats, capacity: Floats, mix: Floats, prices: Prices, most: Floats) -> Tariff:
+def _step_cost(upper: Floats, ports: Floats, capacity: Floats, mix: Floats, prices: Prices, most: Floats) -> StepCost:
     top = np.minimum(most, len(upper) - 1).astype(int)
-    return Tariff(upper, ports, capacity, mix, prices, top, np.ones(len(most)), prices.bulk(ports))
+    return StepCost(upper, ports, capacity, mix, prices, top, np.ones(len(most)), prices.bulk(ports))
 
 
-def typical_tariff(model: LoadModel, rule: PortRule, prices: Prices, limits: PortLimits, largest_kwh: float) -> Tariff:
+def typical_step_cost(
+    model: LoadModel, rule: PortRule, prices: Prices, limits: PortLimits, largest_kwh: float
+) -> StepCost:
     """The staircase for demand of the average mix. It is exact where all demand has that mix, and power no limit."""
     unit, most = model.typical(), limits.most
     mix = unit.kwh[0]
@@ -40,10 +42,12 @@ def typical_tariff(model: LoadModel, rule: PortRule, prices: Prices, limits: Por
     capacity = np.where(mix > 0, np.take_along_axis(full, ports.astype(int), axis=0), 0) * mix
     within_power = np.maximum.accumulate(ports @ rule.port_kw).searchsorted(limits.most_kw + 1e-9) - 1
     most = np.minimum(most, np.maximum(within_power, 0))
-    return _tariff(full.T.ravel()[order], ports, capacity, mix, prices, most)
+    return _step_cost(full.T.ravel()[order], ports, capacity, mix, prices, most)
 
 
-def kindest_tariff(model: LoadModel, rule: PortRule, prices: Prices, most: Floats, largest_kwh: float) -> Tariff:
+def step_cost_lower_bound(
+    model: LoadModel, rule: PortRule, prices: Prices, most: Floats, largest_kwh: float
+) -> StepCost:
     """A staircase that no mix of the demand can beat in cost or in capacity. Bounds for mixed demand rest on it."""
     kinds = model.kwh.sum(axis=0) > 0
     if rule.method == Sizing.ENERGY_CAPACITY:
@@ -54,23 +58,23 @@ def kindest_tariff(model: LoadModel, rule: PortRule, prices: Prices, most: Float
     counts = np.arange(max(min(np.ceil(largest_kwh / per_port) + 1, most.max(initial=0)), least) + 1.0)
     ports = np.column_stack([np.maximum(counts, least), np.zeros(len(counts))])
     cheapest = replace(prices, port=np.repeat(prices.port.min(axis=1, keepdims=True), 2, axis=1))
-    return _tariff(counts * per_port, ports, ports * per_port, np.array([1.0, 0.0]), cheapest, most)
+    return _step_cost(counts * per_port, ports, ports * per_port, np.array([1.0, 0.0]), cheapest, most)
 
 
-def flat_tariff(costs: Floats, prices: Prices) -> Tariff:
+def flat_cost(costs: Floats, prices: Prices) -> StepCost:
     """Each site costs this much at any load."""
     nothing = np.zeros((1, 2))
-    return _tariff(np.zeros(1), nothing, nothing, np.zeros(2), replace(prices, site=costs), np.zeros(len(costs)))
+    return _step_cost(np.zeros(1), nothing, nothing, np.zeros(2), replace(prices, site=costs), np.zeros(len(costs)))
 
 
-def corrected(tariff: Tariff, sites: Ints, load: Floats, true_cost: Floats) -> Tariff:
+def corrected(cost_function: StepCost, sites: Ints, load: Floats, true_cost: Floats) -> StepCost:
     """Move the sites' own prices so that they cost what they truly do at these loads."""
-    site = tariff.prices.site.copy()
-    site[sites] += true_cost - tariff.price(sites, load)[0]
-    return replace(tariff, prices=replace(tariff.prices, site=site))
+    site = cost_function.prices.site.copy()
+    site[sites] += true_cost - cost_function.price(sites, load)[0]
+    return replace(cost_function, prices=replace(cost_function.prices, site=site))
 
 
-def port_tariff(
+def port_choice_cost(
     rule: PortRule,
     unit: Loads,
     alone: Loads,
@@ -79,7 +83,7 @@ def port_tariff(
     limits: PortLimits,
     full: Bools,
     budget: float,
-) -> PortTariff:
+) -> PortChoiceCost:
     """`unit` is one typical kWh. `alone` is each site's load with no new neighbour, or the largest site's for all."""
     given, mix, size = rule.assumptions, unit.kwh[0], (len(full), 2)
     wanted = np.maximum(rule.needed(alone.scaled(np.array(1.1))).max(axis=0), limits.kept.max(axis=0))
@@ -101,4 +105,4 @@ def port_tariff(
     fits &= full[:, None] | (prices.site[:, None] + slow * prices.port[:, :1] + fast * prices.port[:, 1:] <= budget)
     strains, worths = (np.broadcast_to(one, size) for one in (share * strain, ratio(worth[:, None], strain)))
     menu = menu_of_one_mix(capacity, mix, wanted, most)
-    return PortTariff(capacity, prices, limits, strains, worths, full, (fits * fast).max(axis=1), budget, menu)
+    return PortChoiceCost(capacity, prices, limits, strains, worths, full, (fits * fast).max(axis=1), budget, menu)

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...progress import Progress
 from ..solver.clock import Clock
-from ..solver.local_search import descend
+from ..solver.local_search import local_search
 from ..solver.problem import Problem
 from ..solver.search import solve
 from ..solver.solution import Solution
@@ -35,7 +35,7 @@ def _cover_all(problem: Problem, sites: Ints, clock: Clock) -> Ints | None:
     weight = np.ones(len(problem.weight) + 1)
     for _ in range(_REWEIGHTINGS):
         solution = Solution(problem.with_limits(gain=weight[problem.row] * (problem.gain > 0)), sites)
-        descend(solution, clock)
+        local_search(solution, clock)
         sites, missed = solution.sites, (problem.gain[solution.owner] == 0) & (problem.weight > 0)
         if not missed.any():
             return sites if solution.is_feasible else None

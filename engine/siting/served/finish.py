@@ -109,7 +109,8 @@ def _value(instance: Instance, sized: SizedStations, costs: Floats, progress: Pr
         if left.any():
             progress.warn(
                 f"{kwh[left].sum():,.1f} kWh a day has no station within reach, and counts as "
-                f"{fallback[left].max():,.0f} {instance.request.travel.unit} away. A radius of 0 counts every trip in full."
+                f"{fallback[left].max():,.0f} {instance.request.travel.unit} away. "
+                "A radius of 0 counts every trip in full."
             )
         return float(instance.market.weight @ np.where(reached, costs, fallback))
     return float(sized.kwh_day[stations.new if objective == Objective.INDIVIDUAL else ~stations.competitor].sum())

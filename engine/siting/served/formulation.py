@@ -26,7 +26,7 @@ class Posed:
     offset: float
 
 
-def pose(market: Market, sites: Stations, reach: Reach, with_loads: bool, within: float | None = None) -> Posed:
+def formulate(market: Market, sites: Stations, reach: Reach, with_loads: bool, within: float | None = None) -> Posed:
     """The problem for the market's objective. `within` is the distance to cover, for the least worst distance."""
     objective, weight, standing = market.objective, market.weight, market.nearest[1]
     row, cost, pull = reach.row, reach.cost, None

@@ -20,11 +20,11 @@ from ...space.grouping import places_of
 from ...space.reach import Reach, StraightLine
 from ...space.service import drawn_shares
 from ..common.enums import SERVING
-from ..solver.port_choice import PortTariff
+from ..solver.port_choice import PortChoiceCost
 from ..solver.problem import BUDGET_ROUNDING, Problem
-from ..solver.step_cost import Tariff
-from .cost_functions import corrected, port_tariff, typical_tariff
-from .formulation import Posed, pose
+from ..solver.step_cost import StepCost
+from .cost_functions import corrected, port_choice_cost, typical_step_cost
+from .formulation import Posed, formulate
 from .sampled import SampledDemand
 
 
@@ -50,7 +50,7 @@ class Instance:
     def relieved(self, relief: Floats) -> Instance:
         instance = copy.copy(self)
         instance.market = self.market.changed(given_relief=relief)
-        instance.posed = instance.pose()
+        instance.posed = instance.formulate()
         return instance
 
     @cached_property
@@ -81,7 +81,7 @@ class Instance:
 
     @cached_property
     def is_mixed(self) -> bool:
-        """Whether a station's ports depend on more than its daily energy, so that a tariff only estimates them."""
+        """Whether a station's ports depend on more than its daily energy, so that the search only estimates them."""
         return not self.sampled.loads.is_uniform()
 
     @property
@@ -127,7 +127,7 @@ class Instance:
         return float(np.prod(np.minimum(wanted, self.limits.most.max()) + 1))
 
     @cached_property
-    def tariff(self) -> Tariff | PortTariff | None:
+    def cost_function(self) -> StepCost | PortChoiceCost | None:
         request, limits, favour = self.request, self.limits, self.market.favour
         if not self.is_priced:
             return None
@@ -138,13 +138,13 @@ class Instance:
                     sums_by(self.reach.site, self._drawn * favour[self.reach.row], len(worth)), self.alone_kwh
                 )
             budget = request.budget * BUDGET_ROUNDING
-            return port_tariff(request.rule, self.unit, self._alone, worth, self.prices, limits, self.full, budget)
-        tariff = typical_tariff(self.sampled.loads, request.rule, self.prices, limits, self.largest_kwh)
+            return port_choice_cost(request.rule, self.unit, self._alone, worth, self.prices, limits, self.full, budget)
+        cost_function = typical_step_cost(self.sampled.loads, request.rule, self.prices, limits, self.largest_kwh)
         if not self.is_mixed:
-            return tariff
+            return cost_function
         # Each site's cost is made right for when it is built alone.
         costs = self.prices.capital(request.rule.allotted(self._alone, self.prices, limits))
-        return corrected(tariff, np.arange(len(self.sites)), self._alone.kwh.sum(axis=1), costs)
+        return corrected(cost_function, np.arange(len(self.sites)), self._alone.kwh.sum(axis=1), costs)
 
     @cached_property
     def limited(self) -> Problem:
@@ -160,15 +160,15 @@ class Instance:
 
     @cached_property
     def posed(self) -> Posed:
-        return self.pose()
+        return self.formulate()
 
-    def pose(self, within: float | None = None) -> Posed:
-        posed, limited = pose(self.market, self.sites, self.reach, self.is_priced, within), self.limited
+    def formulate(self, within: float | None = None) -> Posed:
+        posed, limited = formulate(self.market, self.sites, self.reach, self.is_priced, within), self.limited
         problem = posed.problem.with_limits(
             count=limited.count,
             budget=limited.budget,
-            tariff=self.tariff,
-            capped=isinstance(self.tariff, PortTariff),
+            cost_function=self.cost_function,
+            capped=isinstance(self.cost_function, PortChoiceCost),
             conflicts=limited.conflicts,
         )
         return replace(posed, problem=problem.at_first_price())

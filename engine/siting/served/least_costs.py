@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import cross
 from ...geometry import Polygons, following
 from ..common.enums import Objective
-from ..solver.step_cost import Tariff
-from .cost_functions import flat_tariff, kindest_tariff
+from ..solver.step_cost import StepCost
+from .cost_functions import flat_cost, step_cost_lower_bound
 from .instance import Instance
 
 
@@ -18,14 +18,14 @@ def _are_convex(polygons: Polygons) -> bool:
     return len(polygons.owner) == len(polygons) and bool((cross(edges, edges[after]) >= -1e-3).all())
 
 
-def least_tariff(instance: Instance, by_load: bool) -> Tariff:
+def cost_lower_bound(instance: Instance, by_load: bool) -> StepCost:
     """With `by_load`, the costs rise with the load where that is certain."""
     request, limits, prices, model = instance.request, instance.limits, instance.prices, instance.sampled.loads
     by_power = np.isfinite(limits.most_kw)
     if by_load and not instance.is_integrated:
         # A station that is short of power may have the fewest ports at any load.
         most = np.where(by_power, limits.least, limits.most)
-        return kindest_tariff(model, request.rule, prices, most, instance.largest_kwh)
+        return step_cost_lower_bound(model, request.rule, prices, most, instance.largest_kwh)
     costs, polygons = instance.least_costs, request.demand.polygons
     if (
         not instance.is_mixed
@@ -36,4 +36,4 @@ def least_tariff(instance: Instance, by_load: bool) -> Tariff:
         both = instance.unit.kwh[0] > 0
         loaded = prices.site + prices.port @ both + (limits.least - both.sum()) * prices.port.min(axis=1)
         costs = np.where(by_power | instance.sites.required | (limits.most < both.sum()), costs, loaded)
-    return flat_tariff(costs, prices)
+    return flat_cost(costs, prices)

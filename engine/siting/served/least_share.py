@@ -19,7 +19,7 @@ from .beyond_reach import beyond_reach
 from .choose import Choice
 from .enumeration import every_choice
 from .finish import finish
-from .formulation import pose
+from .formulation import formulate
 from .instance import Instance
 from .sampled import SampledDemand
 from .share_ports import best_with_share
@@ -94,12 +94,12 @@ def _ranked(standings: Floats) -> Ints:
 
 
 def _in_zones(instance: Instance, whole: Problem, inside: Floats) -> Problem:
-    doubled = pose(
+    doubled = formulate(
         instance.market.changed(favour=1 + inside), instance.sites, instance.reach, instance.is_priced
     ).problem
     kept = np.append(doubled.weight > whole.weight, False)[whole.row]
     load = None if whole.load is None else whole.load * kept
-    return whole.with_limits(gain=whole.gain * kept, load=load, tariff=None, conflicts=None)
+    return whole.with_limits(gain=whole.gain * kept, load=load, cost_function=None, conflicts=None)
 
 
 def _sites_and_starts(

@@ -52,13 +52,13 @@ def _range_of_ports(
 
 def _thinned(low: Floats, high: Floats, least: Floats) -> tuple[Ints, Floats, Floats]:
     """Ranges that hold no more mixes than can be listed, and the station of each."""
-    stride = np.ceil((high - low + 1).prod(axis=1).sum() / MOST_MIXES)
-    if stride <= 1:
+    interval = np.ceil((high - low + 1).prod(axis=1).sum() / MOST_MIXES)
+    if interval <= 1:
         return np.arange(len(low)), low, high
     first = np.clip(least, low[:, 0], high[:, 0])
-    counts = np.ceil((high[:, 0] - first) / stride).astype(np.int64) + 1
+    counts = np.ceil((high[:, 0] - first) / interval).astype(np.int64) + 1
     station, steps = np.repeat(np.arange(len(low)), counts), spans(0 * counts, counts)
-    slow = np.minimum(first[station] + stride * steps, high[station, 0])
+    slow = np.minimum(first[station] + interval * steps, high[station, 0])
     lows = np.column_stack([np.where(steps > 0, slow, low[station, 0]), low[station, 1]])
     return station, lows, np.column_stack([slow, high[station, 1]])
 

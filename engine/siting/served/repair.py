@@ -12,10 +12,10 @@ from ...progress import Progress
 from ..common.enums import SERVING
 from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
-from ..solver.local_search import cut_to_budget, descend
+from ..solver.local_search import local_search, repair_budget
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.solution import Solution
-from ..solver.step_cost import Tariff
+from ..solver.step_cost import StepCost
 from .cost_functions import corrected
 from .instance import Instance
 from .valuation import Batch, Valuation
@@ -27,16 +27,16 @@ _TRIES_TO_SAVE = 8
 def within_true_budget(
     instance: Instance, problem: Problem, sites: Ints, core: Ints, price: float, clock: Clock
 ) -> Ints:
-    """Price the plan by the sizing rule itself, correct the tariff where it was off, and search again.
+    """Price the plan by the sizing rule itself, correct the cost function where it was off, and search again.
 
-    The tariff is off where polygons were sampled, or where demand differs in kind, hour or stay.
+    The cost_function is off where polygons were sampled, or where demand differs in kind, hour or stay.
     """
-    if problem.tariff is None or np.isinf(problem.budget):
+    if problem.cost_function is None or np.isinf(problem.budget):
         return sites
     part, chosen, old = problem.only(core), core.searchsorted(sites), len(instance.request.existing)
     best, best_value = None, -np.inf
     turn = 0
-    while isinstance(part.tariff, Tariff):
+    while isinstance(part.cost_function, StepCost):
         solution, sized = (
             Solution(part, chosen),
             instance.size(core[chosen], instance.shares(core[chosen], new_only=True)),
@@ -46,14 +46,14 @@ def within_true_budget(
                 best, best_value = chosen, solution.value
             if abs(sized.cost - solution.cost) < 1e-6 or turn >= _TRIES_TO_SPEND or clock.ran_out:
                 break
-        stretch = part.tariff.stretch.copy()
+        stretch = part.cost_function.stretch.copy()
         stretch[chosen] = np.where(solution.load[chosen] > 0, ratio(sized.drawn_kwh[old:], solution.load[chosen]), 1)
-        tariff = corrected(
-            replace(part.tariff, stretch=stretch), chosen, solution.load[chosen], sized.station_costs[old:]
+        cost_function = corrected(
+            replace(part.cost_function, stretch=stretch), chosen, solution.load[chosen], sized.station_costs[old:]
         )
-        part = part.with_limits(tariff=tariff)
+        part = part.with_limits(cost_function=cost_function)
         solution, turn = Solution(part, chosen), turn + 1
-        if turn > _TRIES_TO_SPEND + _TRIES_TO_SAVE or not cut_to_budget(solution, clock):
+        if turn > _TRIES_TO_SPEND + _TRIES_TO_SAVE or not repair_budget(solution, clock):
             if best is not None:
                 break
             # The required sites alone are known to be affordable, so dropping the others must end.
@@ -61,7 +61,7 @@ def within_true_budget(
             chosen = chosen[chosen != optional[solution.load[optional].argmin()]]
             continue
         if turn <= _TRIES_TO_SPEND:
-            descend(solution, clock, price)
+            local_search(solution, clock, price)
         chosen = solution.sites
     return sites if best is None else core[best]
 

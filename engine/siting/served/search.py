@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...progress import Progress
 from ..common.enums import Objective
-from ..solver.bound import Bound, tighten, tolls_of_choice
+from ..solver.bound import Bound, first_multipliers, subgradient_bound
 from ..solver.branch import FEW_SITES, branch
 from ..solver.clock import Clock
 from ..solver.moves import list_moves_in_blocks
@@ -118,8 +118,8 @@ def _certified(
     if not problem.pair_count:
         return problem, None, 0.0
     whole = relax(problem, np.arange(problem.site_count), problem.required)
-    strides = np.geomspace(0.3, 0.004, _CERTIFICATE_STEPS)
-    found = tighten(whole, *tolls_of_choice(problem, plan.sites), strides, -np.inf, clock)
+    step_sizes = np.geomspace(0.3, 0.004, _CERTIFICATE_STEPS)
+    found = subgradient_bound(whole, *first_multipliers(problem, plan.sites), step_sizes, -np.inf, clock)
     return problem, found, min(found.value, float(problem.ceiling.sum()))
 
 

@@ -11,13 +11,13 @@ from ...progress import Progress
 from ...space.reach import Reach, StraightLine
 from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
-from ..solver.port_choice import PortTariff
+from ..solver.port_choice import PortChoiceCost
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.solution import Solution
 from ..solver.sparrow import sparrow_search
 from .affordable import check_affordable
 from .anywhere import sites_at
-from .formulation import pose
+from .formulation import formulate
 from .instance import Instance
 from .valuation import Valuation
 
@@ -69,16 +69,16 @@ class SparrowSiting:
         self._sites = cKDTree(instance.sites.xy[self._optional]) if len(self._optional) else None
         self._points = cKDTree(instance.market.points.xy) if free else None
         most, self._price = min(problem.count, problem.site_count), 0.0
-        if isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget):
-            most = min(most, problem.budget / max(problem.tariff.least_costs().min(), 1e-9))
-            self._price = problem.tariff.money_price
+        if isinstance(problem.cost_function, PortChoiceCost) and np.isfinite(problem.budget):
+            most = min(most, problem.budget / max(problem.cost_function.least_costs().min(), 1e-9))
+            self._price = problem.cost_function.money_price
         self.dimensions = 2 * max(int(most) - len(self._required), 1) + 1
 
     def fitness(self, position: Floats) -> float:
         return self.decode(position)[2].value
 
     def decode(self, position: Floats) -> tuple[Floats, Ints, Solution]:
-        """The sparrow's stations, the instance's sites that are nearest to them, and a solution of those that are built."""
+        """The sparrow's stations, the sites nearest to them, and a solution of those that are built."""
         request, required = self._case.request, self._required
         xy = self._centre + position[:-1].reshape(-1, 2) * self._half
         sites = required[:0] if self._sites is None else self._optional[self._sites.query(xy)[1]]
@@ -100,11 +100,13 @@ class SparrowSiting:
         found = found[np.lexsort((found["v"], found["j"]))]
         starts = starts_of(np.bincount(found["j"], minlength=len(market.points)))
         sites = Stations(xy, required=whole.required[like])
-        problem = pose(market, sites, Reach(starts, found["i"], found["v"], len(xy)), whole.load is not None).problem
+        problem = formulate(
+            market, sites, Reach(starts, found["i"], found["v"], len(xy)), whole.load is not None
+        ).problem
         return problem.with_limits(
             count=whole.count,
             budget=whole.budget,
-            tariff=whole.tariff and whole.tariff.take(like),
+            cost_function=whole.cost_function and whole.cost_function.take(like),
             capped=whole.capped,
             conflicts=self._case.request.conflicts(sites),
         )

@@ -9,15 +9,15 @@ from ...arrays import Floats, Ints
 from ...progress import Progress
 from ..solver.clock import Clock
 from ..solver.greedy import fill_greedily
-from ..solver.local_search import descend
+from ..solver.local_search import local_search
 from ..solver.moves import list_moves
 from ..solver.problem import Problem
-from ..solver.recombine import absorb
-from ..solver.search import shaken
+from ..solver.recombine import recombine
+from ..solver.search import perturb
 from ..solver.solution import Solution
 from .incumbents import Incumbents
 from .lower_bound import LowerBound
-from .model import SocialModel, tariff_of
+from .model import SocialModel, cost_function_of
 
 _TRIED_MOVES = 60
 _RELIEF_ROUNDS = 40
@@ -38,7 +38,7 @@ class CountSearch:
     def greedy(self, count: int) -> Ints | None:
         """Sites for short trips, whatever they cost; or None if so many do not fit the spacing."""
         model = self.model
-        plain = model.whole.with_limits(count=count + model.old, tariff=None, load=None, capped=False)
+        plain = model.whole.with_limits(count=count + model.old, cost_function=None, load=None, capped=False)
         solution = Solution(plain, np.flatnonzero(model.required))
         fill_greedily(solution, self._clock)
         return self._grown(solution.sites, count)
@@ -66,7 +66,7 @@ class CountSearch:
             if (sites := self._grown(sites, count)) is None:
                 return False
             self._progress.step((count - low) / (min(high, 2 * count + 10) - low + 1))
-            sites = self._settle(self._improved(self.model, sites))
+            sites = self._repair(self._improved(self.model, sites))
             best = self._found.ranked()[0]
             if self._clock.is_past(0.6) or (not best.remedies and count - best.count >= max(patience, best.count / 5)):
                 return False
@@ -89,12 +89,12 @@ class CountSearch:
 
     def _improved(self, model: SocialModel, sites: Ints) -> Solution:
         solution = _solution(model.around(sites), sites)
-        descend(solution, self._clock)
+        local_search(solution, self._clock)
         return self._relieved(model, solution)
 
     def _relieved(self, model: SocialModel, solution: Solution) -> Solution:
-        """Swaps judged with the grid's limits, which tie distant stations together and so escape the core's lists."""
-        supply, tariff = model.instance.supply, tariff_of(solution)
+        """Swaps under the grid's limits, which tie distant stations together and so escape the solver's lists."""
+        supply, cost_function = model.instance.supply, cost_function_of(solution)
         cost = model.estimate(solution)
         if cost <= model.stranded_cost.sum() - solution.value:
             return solution
@@ -103,12 +103,14 @@ class CountSearch:
                 solution, np.flatnonzero(~solution.open[:-1]), np.append(solution.problem.required, False)
             )
             swaps, sites = np.flatnonzero(moves.count == 0), solution.sites
-            kw = model.node_kw(tariff, sites, solution.load[sites])
+            kw = model.node_kw(cost_function, sites, solution.load[sites])
             nudged = supply.excess(
                 np.column_stack([kw, kw[:, None] + np.eye(len(kw)) * (0.3 * kw.sum() / len(sites) + 1)])
             )
-            strain = (nudged[1:] - nudged[0])[tariff.node]
-            merits = moves.value[swaps] + 10 * tariff.scale * (strain[moves.drop[swaps]] - strain[moves.add[swaps]])
+            strain = (nudged[1:] - nudged[0])[cost_function.node]
+            merits = moves.value[swaps] + 10 * cost_function.scale * (
+                strain[moves.drop[swaps]] - strain[moves.add[swaps]]
+            )
             orders = (-merits, -moves.value[swaps], self._rng.random(len(swaps)))
             tried = {}
             for move in swaps[
@@ -124,23 +126,25 @@ class CountSearch:
             cost = tried[move]
         return solution
 
-    def _settle(self, solution: Solution) -> Ints:
-        """Judge a solution. Where mixed demand needs more ports than the curve said, allow less load thereabouts."""
-        model, most_load = self.model, self.model.tariff.most_load
+    def _repair(self, solution: Solution) -> Ints:
+        """Evaluate a solution. Where mixed demand needs more ports than the curve said, allow less load thereabouts."""
+        model, most_load = self.model, self.model.cost_function.most_load
         for _ in range(6):
             sites = solution.sites
-            outcome, load = model.judge(sites, self._progress), solution.load[sites]
+            outcome, load = model.evaluate(sites, self._progress), solution.load[sites]
             self._found.offer(outcome)
             limits, sized = model.instance.limits(outcome.sized.stations), outcome.sized
             ports = sized.stations.slow_ports + sized.stations.fast_ports
             room = np.minimum(limits.most / np.maximum(ports, 1), limits.most_kw / np.maximum(sized.peak_kw, 1e-9))
-            misjudged = (room < 1 - 1e-9) & (load <= most_load[sites]) & ~sized.stations.competitor
-            if not misjudged.any() or self._clock.is_past():
+            underestimated = (room < 1 - 1e-9) & (load <= most_load[sites]) & ~sized.stations.competitor
+            if not underestimated.any() or self._clock.is_past():
                 break
             nearest = cKDTree(sized.stations.xy).query(model.sites.xy)[1]
             nearest[sites] = np.arange(len(sites))
             np.minimum(
-                most_load, np.where(misjudged, load * np.minimum(room, 0.97) + 1e-9, np.inf)[nearest], out=most_load
+                most_load,
+                np.where(underestimated, load * np.minimum(room, 0.97) + 1e-9, np.inf)[nearest],
+                out=most_load,
             )
             solution = self._improved(model, sites)
         return solution.sites
@@ -149,10 +153,10 @@ class CountSearch:
         """Try the plan with one station more as a start for this count."""
         sites = self._with_one(self._found.best[count + 1].candidate, -1)
         if sites is not None and not np.array_equal(sites, self._found.best[count].candidate):
-            self._settle(self._improved(self.model, sites))
+            self._repair(self._improved(self.model, sites))
 
     def deepen(self, count: int, guide: LowerBound, rounds: int) -> None:
-        """Shake a plan among the promising sites, and keep the parts that gain."""
+        """Perturb a plan among the promising sites, and keep the parts that gain."""
         model, sites = self.model, self._found.best[count].candidate
         core = np.union1d(np.argsort(-guide.profit)[: max(4 * len(sites), 150)], np.flatnonzero(guide.chosen > 0.01))
         core = np.union1d(core, sites)
@@ -160,19 +164,19 @@ class CountSearch:
         for turn in range(rounds):
             if self._clock.is_past(0.7):
                 break
-            child = shaken(elite, guide.chosen[core], 0.0, self._rng, self._clock)
+            child = perturb(elite, guide.chosen[core], 0.0, self._rng, self._clock)
             if turn % 4 == 0:
                 child = self._guided(elite, guide.chosen[core]) or child
-            descend(child, self._clock)
+            local_search(child, self._clock)
             merged = elite.copy()
-            absorb(merged, child, 0.0, self._clock)
+            recombine(merged, child, 0.0, self._clock)
             elite = min([elite, merged, self._relieved(model, child)], key=model.estimate)
         if not np.array_equal(core[elite.sites], sites):
-            self._settle(self._improved(model, core[elite.sites]))
+            self._repair(self._improved(model, core[elite.sites]))
 
     def _guided(self, like: Solution, favour: Floats) -> Solution | None:
         """A fresh greedy solution of the same count that favours the sites of the relaxed answer."""
         problem = like.problem
-        solution = Solution(problem.with_limits(tariff=None, load=None), np.flatnonzero(problem.required))
+        solution = Solution(problem.with_limits(cost_function=None, load=None), np.flatnonzero(problem.required))
         fill_greedily(solution, self._clock, np.sqrt(favour + 0.01) * np.exp(self._rng.normal(0, 0.3, len(favour))))
         return Solution(problem, solution.sites) if solution.count == like.count else None

@@ -73,8 +73,8 @@ class CostCurve:
 
 
 @dataclass(frozen=True, eq=False)
-class SocialTariff:
-    """Stands in for the core's tariff: what a site costs in a year is its "loss", and there is no budget.
+class SocialCostFunction:
+    """Stands in for the core's cost function: what a site costs in a year is its "loss", and there is no budget.
 
     By site: `fixed` is its own yearly cost, `dearer` how much more its ports cost than the curve's, `kept` the ports
     that it has, `most_load` the load beyond which it breaks a limit, and `node` its grid node.
@@ -89,7 +89,7 @@ class SocialTariff:
     scale: float
 
     @classmethod
-    def of(cls, instance: SocialInstance, sites: Stations, curve: CostCurve, scale: float) -> SocialTariff:
+    def of(cls, instance: SocialInstance, sites: Stations, curve: CostCurve, scale: float) -> SocialCostFunction:
         """A competitor's ports are free, and it is sent no more than it can take."""
         prices, limits, rival = Prices.of(sites, instance.request.assumptions), instance.limits(sites), sites.competitor
         endless = rival | np.isinf(np.minimum(limits.most, limits.most_kw))
@@ -97,7 +97,7 @@ class SocialTariff:
         dearer = prices.yearly_port - curve.yearly_port
         return cls(prices.site * prices.yearly_rate, dearer, kept, most_load, instance.nodes_of(sites), curve, scale)
 
-    def take(self, sites: Ints) -> SocialTariff:
+    def take(self, sites: Ints) -> SocialCostFunction:
         return replace(self, **{item.name: getattr(self, item.name)[sites] for item in fields(self)[:5]})
 
     def price(self, sites: Ints, load: Floats) -> tuple[Floats, Floats]:

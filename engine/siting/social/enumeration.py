@@ -15,7 +15,7 @@ from ...progress import Progress
 from ...sizing.costs import weighted_total
 from ..solver.clock import Clock
 from .allocation import CHOICES, allocate, places, reference_capacity, sharing
-from .evaluate import costed, judge, overrun, port_choices
+from .evaluate import costed, evaluate, overrun, port_choices
 from .incumbents import Incumbents
 from .instance import SocialInstance, summed
 
@@ -119,7 +119,7 @@ def best_of_all(
             if done >= _MOST_GRID_CHECKS or (done and clock.is_past()):
                 bound = min(bound, choices.total[one])
                 break
-            found.offer(outcome := judge(instance, sites.take(choices.sites[one]), choices.sites[one], progress))
+            found.offer(outcome := evaluate(instance, sites.take(choices.sites[one]), choices.sites[one], progress))
             if not outcome.remedies:
                 least = min(least, outcome.total)
             # A pooled station that the grid cannot carry might do with another mix.

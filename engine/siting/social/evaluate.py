@@ -129,7 +129,7 @@ def _travel(instance: SocialInstance, serves: csr_matrix, trips: PointAssignment
     return np.array([serves @ (instance.sessions * km), serves @ (instance.hours_per_km * km)])
 
 
-def judge(
+def evaluate(
     instance: SocialInstance,
     stations: Stations,
     candidate: Ints,

@@ -13,7 +13,7 @@ from ..solver.clock import Clock
 from .allocation import nearest_own, shared_at_places
 from .annealing import Annealing, Schedule
 from .curve import CostCurve
-from .evaluate import SocialSolution, judge, overfull
+from .evaluate import SocialSolution, evaluate, overfull
 from .incumbents import Incumbents
 from .instance import TIE, SocialInstance, summed
 from .neighbourhood import Neighbourhood
@@ -58,7 +58,7 @@ class Improver:
         unit = np.median(start.totals[stations.new if start.count else slice(None)]) + 1e-9
         # Large stations differ by a port or two, not by a share of their cost.
         heat = min(unit, 5 * prices.yearly_port.mean(axis=0).max() + 0.03 * unit)
-        # PointAssignment by road take long to measure, so fewer sites are drawn, and less often.
+        # Trips by road take long to measure, so fewer sites are drawn, and less often.
         draws = 1 if isinstance(instance.request.travel, StraightLine) else 3
         each = int(
             np.clip(
@@ -82,7 +82,7 @@ class Improver:
             ends = [some[0], some[-1] + 1]
             schedule = Schedule(tuple(heat * temperature[ends]), tuple(unit * fine[ends]), rounds * len(some))
             last, best = Annealing(instance, sites, pairs, costs, counts).run(held, schedule, self._rng, self._clock)
-            self._found.offer(outcome := judge(instance, sites.take(best), rows[best], progress))
+            self._found.offer(outcome := evaluate(instance, sites.take(best), rows[best], progress))
             stations, candidate, crowded = sites.take(last), rows[last], self._crowded(outcome)
 
     def _crowded(self, plan: SocialSolution) -> Ints:
@@ -98,7 +98,7 @@ class Improver:
                 self.anneal(best, 0.5, STAGES[4:5])
 
     def exchange(self) -> None:
-        """Swaps, adds and drops that are judged exactly, for the rules that the estimates only come near to."""
+        """Swaps, adds and drops that are evaluated exactly, for the rules that the estimates only come near to."""
         instance, rng, old, progress = self._town, self._rng, len(self._town.request.existing), self._progress.quiet()
         if not (instance.is_weighted or instance.is_pooled):
             return
@@ -119,4 +119,4 @@ class Improver:
             add = rng.choice(nearest[: None if change else 8])
             if self._counts[0] <= best.count + change <= self._counts[1]:
                 chosen = np.setxor1d(held, [add] * int(change >= 0) + [drop] * int(change <= 0))
-                self._found.offer(judge(instance, sites.take(chosen), rows[chosen], progress))
+                self._found.offer(evaluate(instance, sites.take(chosen), rows[chosen], progress))

@@ -131,7 +131,7 @@ class SocialInstance:
 
     @property
     def keeps_trips(self) -> bool:
-        """PointAssignment by road with no limit take long to measure, so those of an instance of modest size are kept."""
+        """Trips by road with no limit take long to measure, so those of an instance of modest size are kept."""
         travel = self.request.travel
         by_road = travel.by_position and not isinstance(travel, StraightLine)
         return by_road and bool(np.isinf(limit_of(self.request))) and len(self) <= _MOST_POINTS_KEPT

@@ -13,16 +13,16 @@ from ...progress import Progress
 from ...sizing.costs import Prices
 from ..solver.problem import Problem
 from ..solver.solution import Solution
-from .curve import FINE, CostCurve, SocialTariff
-from .evaluate import SocialSolution, judge
+from .curve import FINE, CostCurve, SocialCostFunction
+from .evaluate import SocialSolution, evaluate
 from .instance import SocialInstance
 
 # A search looks no further from a demand point than its third station.
 _DEPTH = 3
 
 
-def tariff_of(solution: Solution) -> SocialTariff:
-    return cast(SocialTariff, solution.problem.tariff)
+def cost_function_of(solution: Solution) -> SocialCostFunction:
+    return cast(SocialCostFunction, solution.problem.cost_function)
 
 
 class SocialModel:
@@ -38,23 +38,23 @@ class SocialModel:
         span = np.array([0.02 * kwh.sum() / (min(request.count, len(sites), 2000) + self.old), kwh.sum()])
         curve, farthest = CostCurve(instance, self.prices, limits, span), self.travel_cost[self._starts[1:] - 1].sum()
         scale = curve.cost[-1] / curve.load[-1] * kwh.sum() + self.prices.site.max() * self.prices.yearly_rate
-        self.tariff = SocialTariff.of(instance, sites, curve, scale + farthest + 1)
+        self.cost_function = SocialCostFunction.of(instance, sites, curve, scale + farthest + 1)
         sure, self.beyond_load = curve.most_load(limits)
-        self.stranded_cost = 2 * self.tariff.scale * (FINE + kwh / sure.max())
+        self.stranded_cost = 2 * self.cost_function.scale * (FINE + kwh / sure.max())
         found = request.conflicts(sites.take(np.arange(self.old, len(sites))))
         self._conflicts = found and (np.append(np.zeros(self.old, dtype=int), found[0]), found[1] + self.old)
 
-    def judge(self, chosen: Ints, progress: Progress) -> SocialSolution:
+    def evaluate(self, chosen: Ints, progress: Progress) -> SocialSolution:
         pairs, near = self.nearest_pairs(chosen), None
         if len(pairs) == len(self.instance) and not (self.instance.is_weighted or self.sites.competitor.any()):
             near = chosen.searchsorted(self._site[pairs])[:, None], self._cost[pairs, None]
-        return judge(self.instance, self.sites.take(chosen), chosen, progress, near)
+        return evaluate(self.instance, self.sites.take(chosen), chosen, progress, near)
 
     def _problem_of(self, pairs: Ints | slice) -> Problem:
         row, kwh = self.row[pairs], self.instance.points.kwh_day
         gain = self.stranded_cost[row] - self.travel_cost[pairs]
         problem = Problem.of_pairs(row, self._site[pairs], gain, self.instance.load[row], None, kwh, self.required)
-        return problem.with_limits(capped=True, conflicts=self._conflicts, tariff=self.tariff)
+        return problem.with_limits(capped=True, conflicts=self._conflicts, cost_function=self.cost_function)
 
     @cached_property
     def whole(self) -> Problem:
@@ -75,19 +75,19 @@ class SocialModel:
             pairs = pairs[~run_heads(self.row[pairs])]
         return pairs[run_heads(self.row[pairs])]
 
-    def node_kw(self, tariff: SocialTariff, sites: Ints, load: Floats) -> Floats:
+    def node_kw(self, cost_function: SocialCostFunction, sites: Ints, load: Floats) -> Floats:
         return self.instance.supply.by_node(
-            tariff.node[sites], tariff.added_kw(sites, load, self.instance.request.rule.port_kw)
+            cost_function.node[sites], cost_function.added_kw(sites, load, self.instance.request.rule.port_kw)
         )
 
     def grid_fine(self, node_kw: Floats) -> float:
         excess = self.instance.supply.excess(node_kw[:, None])[0]
-        return self.tariff.scale * (FINE + excess) if excess > 0 else 0.0
+        return self.cost_function.scale * (FINE + excess) if excess > 0 else 0.0
 
     def estimate(self, solution: Solution) -> float:
         """The yearly cost of a solution by the curve, with fines for the limits that it breaks."""
         cost = self.stranded_cost.sum() - solution.value
         if self.instance.supply.is_limited:
             sites = solution.sites
-            cost += self.grid_fine(self.node_kw(tariff_of(solution), sites, solution.load[sites]))
+            cost += self.grid_fine(self.node_kw(cost_function_of(solution), sites, solution.load[sites]))
         return float(cost)

@@ -16,7 +16,7 @@ from ...space.merging import centres_of, merge_points
 from ..solver.clock import Clock
 from ..solver.solution import Solution
 from .allocation import CHOICES, allocate, nearest_own, reference_capacity
-from .curve import FINE, SocialTariff
+from .curve import FINE, SocialCostFunction
 from .instance import limit_of
 from .model import SocialModel
 
@@ -31,7 +31,9 @@ class Particles:
         extent = request.extent if free else extent_of(model.sites.xy[model.old :])
         self._low, self._size = extent[:2], extent[2:] - extent[:2]
         self._open = np.flatnonzero(~model.required)
-        self._tariff_for = cache(lambda new: model.tariff.take(np.minimum(np.arange(model.old + new), model.old)))
+        self._cost_function_for = cache(
+            lambda new: model.cost_function.take(np.minimum(np.arange(model.old + new), model.old))
+        )
         self._tree = cKDTree(model.sites.xy[self._open])
         self._progress, self._choices = progress, CHOICES if model.instance.is_weighted else 1
         self._standing = nearest_own(model.instance, request.existing, self._choices, progress)
@@ -69,24 +71,29 @@ class Particles:
     def _snapped_cost(self, position: Floats) -> float:
         model, sites = self.model, self.sites(position)
         solution = Solution(model.whole, sites)
-        crowding = model.tariff.scale * FINE * solution.blocked[solution.open].sum()
+        crowding = model.cost_function.scale * FINE * solution.blocked[solution.open].sum()
         if not model.instance.is_weighted:
             return model.estimate(solution) + crowding
         near = nearest_own(model.instance, model.sites.take(sites), CHOICES, self._progress)
-        return self._cost_of(model.tariff.take(sites), sites, *near) + crowding
+        return self._cost_of(model.cost_function.take(sites), sites, *near) + crowding
 
-    def _cost_of(self, tariff: SocialTariff, like: Ints, near: Ints, cost: Floats) -> float:
+    def _cost_of(self, cost_function: SocialCostFunction, like: Ints, near: Ints, cost: Floats) -> float:
         """Stations with the limits of the sites that they are `like`, which are `near` the points at these costs."""
         model, instance, sites = self.model, self.model.instance, np.arange(len(like))
         trips = allocate(instance, near, cost, reference_capacity(self._most_ports[like], model.sites.competitor[like]))
         load = sums_by(trips.station + 1, instance.load, len(like) + 1)[1:]
-        total = instance.travel_rate @ np.where(trips.station < 0, 0, trips.cost) + tariff.price(sites, load)[1].sum()
+        total = (
+            instance.travel_rate @ np.where(trips.station < 0, 0, trips.cost)
+            + cost_function.price(sites, load)[1].sum()
+        )
         total += model.stranded_cost @ ((trips.station < 0) | (trips.cost > limit_of(instance.request)))
-        return float(total + (model.grid_fine(model.node_kw(tariff, sites, load)) if instance.supply.is_limited else 0))
+        return float(
+            total + (model.grid_fine(model.node_kw(cost_function, sites, load)) if instance.supply.is_limited else 0)
+        )
 
     def _free_cost(self, xy: Floats) -> float:
         model, instance, old = self.model, self.model.instance, self.model.old
-        request, grid, tariff = instance.request, instance.supply.grid, self._tariff_for(len(xy))
+        request, grid, cost_function = instance.request, instance.supply.grid, self._cost_function_for(len(xy))
         cost, near = cKDTree(xy).query(instance.points.xy, k=np.arange(1, min(self._choices, len(xy)) + 1))
         if old:
             near, cost = np.hstack([self._standing[0], near + old]), np.hstack([self._standing[1], cost])
@@ -97,11 +104,13 @@ class Particles:
             more = (
                 cable * request.assumptions.cable_detour - model.sites.cable_m[old]
             ) * request.assumptions.cable_cost
-            fixed = tariff.fixed + np.append(np.zeros(old), more * model.prices.yearly_rate)
-            tariff = replace(tariff, fixed=fixed, node=np.append(tariff.node[:old], node))
+            fixed = cost_function.fixed + np.append(np.zeros(old), more * model.prices.yearly_rate)
+            cost_function = replace(cost_function, fixed=fixed, node=np.append(cost_function.node[:old], node))
         barred, close = (
             ~(request.in_area(xy) & request.clear_of_existing(xy)),
             pdist(xy) < max(request.min_spacing_m, 1e-3),
         )
         like = np.minimum(np.arange(old + len(xy)), old)
-        return self._cost_of(tariff, like, near, cost) + tariff.scale * FINE * float(barred.sum() + close.sum())
+        return self._cost_of(cost_function, like, near, cost) + cost_function.scale * FINE * float(
+            barred.sum() + close.sum()
+        )

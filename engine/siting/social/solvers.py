@@ -13,7 +13,7 @@ from ..common.enums import SocialSolver
 from ..solver.clock import Clock
 from ..solver.swarms import asapso, irdpso
 from .counts import CountSearch
-from .evaluate import SocialSolution, judge, overfull
+from .evaluate import SocialSolution, evaluate, overfull
 from .improve import STAGES, Improver
 from .incumbents import Incumbents
 from .instance import SocialInstance, limit_of
@@ -66,9 +66,9 @@ class SocialSearch:
 
     def _likely_counts(self, model: SocialModel) -> tuple[int, int]:
         """Eq. 11 of Liu et al. (2024): the demand over the most and over the least that a station holds."""
-        instance, (low, high), curve = self.instance, self.counts, model.tariff.curve
+        instance, (low, high), curve = self.instance, self.counts, model.cost_function.curve
         total = instance.points.kwh_day.sum()
-        if not self.asked[0] and np.isfinite(model.tariff.most_load[model.old :]).all():
+        if not self.asked[0] and np.isfinite(model.cost_function.most_load[model.old :]).all():
             needed = (total - model.beyond_load[: model.old].sum()) / model.beyond_load[model.old :].max()
             low = int(np.clip(np.ceil(needed - 1e-6), low, high))
         if not self.asked[1]:
@@ -87,7 +87,7 @@ class SocialSearch:
             return rough
         found = Incumbents()
         for one in rough.best.values():
-            found.offer(judge(self.instance, one.stations, one.candidate, self.progress))
+            found.offer(evaluate(self.instance, one.stations, one.candidate, self.progress))
         return found
 
     def _guide(self, model: SocialModel, plan: SocialSolution, counts: tuple[int, int], effort: float) -> LowerBound:
@@ -104,18 +104,18 @@ class SocialSearch:
         few = _FEW_STATIONS * (2 if self.asked[1] and high <= 2 * _FEW_STATIONS else 1)
         if (sites := sweep.greedy(low)) is None:
             return rough
-        rough.offer(first := model.judge(sites, progress))
+        rough.offer(first := model.evaluate(sites, progress))
         many = high > few and max(low, len(overfull(model.instance, first))) > few
         if many or (sweep.climb(sites, min(high, few), self._patience) and high > few):
             guide = self._guide(model, rough.ranked()[0], self.counts, 0.75)
             many = many or max(rough.ranked()[0].count, guide.chosen[model.old :].sum()) > 0.8 * few
             if many and (sites := sweep.rounded(guide.chosen, self.counts)) is not None:
-                return self._many(model, rough, judge(self.instance, self.sites.take(sites), sites, progress))
+                return self._many(model, rough, evaluate(self.instance, self.sites.take(sites), sites, progress))
         return self._few(model, sweep, rough)
 
     def _improver(self, model: SocialModel, found: Incumbents) -> Improver:
         means = self.clock, self.rng, self.progress.part(0.55, 0.9)
-        return Improver(self.instance, self.sites, self.anywhere, self.counts, model.tariff.curve, found, means)
+        return Improver(self.instance, self.sites, self.anywhere, self.counts, model.cost_function.curve, found, means)
 
     def _few(self, model: SocialModel, sweep: CountSearch, rough: Incumbents) -> Incumbents:
         centre = rough.ranked()[0].count
@@ -174,10 +174,10 @@ class SocialSearch:
                     break
             if not free:
                 chosen = particles.sites(position)
-                found.offer(judge(instance, self.sites.take(chosen), chosen, self.progress))
+                found.offer(evaluate(instance, self.sites.take(chosen), chosen, self.progress))
             elif len(xy := instance.request.allowed(particles.places(position))) >= self.counts[0]:
                 rows = np.append(np.arange(model.old), np.full(len(xy), -1))
-                found.offer(judge(instance, instance.with_existing(Stations(xy)), rows, self.progress))
+                found.offer(evaluate(instance, instance.with_existing(Stations(xy)), rows, self.progress))
             if clock.is_past(0.9) or count - min(least, key=least.__getitem__) >= self._patience:
                 break
         found.history = history

@@ -10,7 +10,7 @@ from ...arrays import Floats, Ints, ratio
 from ...data import Stations
 from ...sizing.costs import DAYS, Prices, rated_kw
 from ...sizing.queues import queue_lengths_from
-from .curve import CostCurve, SocialTariff
+from .curve import CostCurve, SocialCostFunction
 from .instance import SocialInstance
 
 _BINS = 3000
@@ -42,7 +42,7 @@ class _Queue:
 
 
 class Queues:
-    """The tables for an instance. `features` are what a station sums over its points: by kind, sessions and loads by hour.
+    """The tables. `features` are what a station sums over its points: by kind, sessions and loads by hour.
 
     Where all points have the same day, one load stands for all the hours.
     """
@@ -118,9 +118,9 @@ class CurveCosts:
 
     def __init__(self, instance: SocialInstance, sites: Stations, curve: CostCurve) -> None:
         self.features, self._port_kw = instance.load[:, None], instance.request.rule.port_kw
-        self._tariff = SocialTariff.of(instance, sites, curve, 0.0)
+        self._cost_function = SocialCostFunction.of(instance, sites, curve, 0.0)
 
     def price(self, sites: Ints, features: Floats) -> tuple[Floats, Floats, Floats]:
-        tariff, load = self._tariff, features[:, 0]
-        over = np.maximum(load / tariff.most_load[sites] - 1, 0)
-        return tariff.price(sites, load)[1], over, tariff.added_kw(sites, load, self._port_kw)
+        cost_function, load = self._cost_function, features[:, 0]
+        over = np.maximum(load / cost_function.most_load[sites] - 1, 0)
+        return cost_function.price(sites, load)[1], over, cost_function.added_kw(sites, load, self._port_kw)

@@ -1,4 +1,4 @@
-"""Tuning the tolls of the relaxation, by subgradient steps with momentum."""
+"""Tuning the multipliers of the relaxation, by subgradient steps with momentum."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ class Bound:
     """A true bound. `chosen` is how often each site was in the relaxed answer, which guides the search."""
 
     value: float
-    tolls: Floats
+    multipliers: Floats
     chosen: Floats
     margin: Floats
     price: float
 
 
-def tolls_of_choice(problem: Problem, sites: Ints) -> tuple[Floats, Floats]:
-    """First tolls, between the gains of each row's best two of these sites; and the size of a worthwhile change."""
+def first_multipliers(problem: Problem, sites: Ints) -> tuple[Floats, Floats]:
+    """First multipliers, between the gains of each row's best two of these sites; and the scale of their steps."""
     pairs = problem.site_pairs[members(problem.site_starts, sites)[0]]
     pairs = pairs[np.lexsort((-problem.gain[pairs], problem.row[pairs]))]
     best, second = np.zeros((2, len(problem.weight)))
@@ -49,27 +49,27 @@ def most_promising(margin: Floats, chosen: Floats, times: float, at_least: int) 
     return np.argpartition(-margin, size)[:size] if size < len(margin) else np.arange(len(margin))
 
 
-def tighten(
+def subgradient_bound(
     whole: Relaxation,
-    tolls: Floats,
+    multipliers: Floats,
     scale: Floats,
-    strides: Floats,
+    step_sizes: Floats,
     enough: float,
     clock: Clock,
     time_share: float = 1.0,
 ) -> Bound:
-    """Take a step of each stride, or stop once the bound is down to `enough`.
+    """Take a step of each size, or stop once the bound is down to `enough`.
 
     Most steps look only at a working set of promising sites. A pass over all of them gives the true bound.
     """
     problem = whole.problem
     ceiling = problem.ceiling
     clock.check()
-    best, best_tolls = whole.at(tolls), tolls
-    chosen, direction = best.chosen.copy(), np.zeros(len(tolls))
+    best, best_multipliers = whole.at(multipliers), multipliers
+    chosen, direction = best.chosen.copy(), np.zeros(len(multipliers))
     latest: Relaxed = best
     recent = np.full(len(whole.sites), -np.inf)
-    for first in range(0, len(strides), _STEPS_BETWEEN_FULL_PASSES):
+    for first in range(0, len(step_sizes), _STEPS_BETWEEN_FULL_PASSES):
         if rounded(problem, best.bound) <= enough or clock.is_past(time_share):
             break
         recent[most_promising(latest.margin, latest.chosen, 4, 200)] = first
@@ -79,19 +79,19 @@ def tighten(
             part = whole.over(working)
         else:
             working = np.arange(len(whole.sites))
-        lowest, lowest_tolls = np.inf, tolls
-        for step in range(first, min(first + _STEPS_BETWEEN_FULL_PASSES, len(strides))):
-            found = part.at(tolls)
+        lowest, lowest_multipliers = np.inf, multipliers
+        for step in range(first, min(first + _STEPS_BETWEEN_FULL_PASSES, len(step_sizes))):
+            found = part.at(multipliers)
             if found.bound < lowest:
-                lowest, lowest_tolls = found.bound, tolls
+                lowest, lowest_multipliers = found.bound, multipliers
             memory = max(4 / (step + 5), 0.01)
             chosen *= 1 - memory
             chosen[working] += memory * found.chosen
             direction = _MOMENTUM * direction + (1 - _MOMENTUM) * np.minimum(found.usage - 1, 3)
-            tolls = np.clip(tolls + strides[step] * scale * direction, 0, ceiling)
+            multipliers = np.clip(multipliers + step_sizes[step] * scale * direction, 0, ceiling)
             if rounded(problem, lowest) <= enough or clock.is_past(time_share):
                 break
-        latest = whole.at(lowest_tolls)
+        latest = whole.at(lowest_multipliers)
         if latest.bound < best.bound:
-            best, best_tolls = latest, lowest_tolls
-    return Bound(rounded(problem, best.bound), best_tolls, chosen, best.margin, best.price)
+            best, best_multipliers = latest, lowest_multipliers
+    return Bound(rounded(problem, best.bound), best_multipliers, chosen, best.margin, best.price)

@@ -14,13 +14,13 @@ from .solution import Solution
 
 def fill_greedily(solution: Solution, clock: Clock, favour: Floats | None = None) -> list[int]:
     """Add sites while the limits allow, most gain first, or most gain for the money. Return them in that order."""
-    problem, tariff = solution.problem, solution.problem.tariff
+    problem, cost_function = solution.problem, solution.problem.cost_function
     gains = problem.alone(problem.gain)
     scale = np.ones(problem.site_count) if favour is None else favour.copy()
     cheapest = np.zeros(problem.site_count)
-    if tariff is not None and problem.load is not None:
-        cost, loss = tariff.price(np.arange(problem.site_count), problem.alone(problem.load))
-        cheapest = tariff.least_costs()
+    if cost_function is not None and problem.load is not None:
+        cost, loss = cost_function.price(np.arange(problem.site_count), problem.alone(problem.load))
+        cheapest = cost_function.least_costs()
         if problem.capped:
             scale *= np.clip(1 - loss / np.maximum(gains, 1e-300), 1e-3, 1)
         if np.isfinite(problem.budget):

@@ -54,7 +54,7 @@ def _best_few(moves: Moves, among: Bools, merit: Floats) -> Ints:
     return listed[np.argsort(-merit[listed], kind="stable")]
 
 
-def descend(
+def local_search(
     solution: Solution, clock: Clock, price: float = 0.0, *, within_budget: bool = True, locked: Bools | None = None
 ) -> None:
     """Improve a solution until no move helps. Locked sites stay as they are, chosen or not.
@@ -119,7 +119,7 @@ def _pair_up(
             return
 
 
-def cut_to_budget(solution: Solution, clock: Clock, gently: bool = True) -> bool:
+def repair_budget(solution: Solution, clock: Clock, gently: bool = True) -> bool:
     """Give up the least value that brings a solution within its budget. Return whether that could be done.
 
     Gently, a move gets no credit for saving more than is needed, which favours small changes over dropping a site.

@@ -1,7 +1,7 @@
 """What every add, drop and swap would do, worked out for all sites at once.
 
-The figures are exact for the plain problem. With a tariff or shared rows, a swap's are close estimates: the search
-tries each move on the solution before it keeps it.
+The figures are exact for the plain problem. With a cost function or shared rows, a swap's are close estimates: the
+search tries each move on the solution before it keeps it.
 """
 
 from __future__ import annotations
@@ -80,7 +80,7 @@ def list_moves(solution: Solution, entering: Ints, locked: Bools) -> Moves:
     add_value = sums_by(comer, swaps.sums(adding), size)
     swap_value = add_value[comer] + drop_value[goer] + swaps.sums(mending)
     add_cost, drop_cost, swap_cost = np.zeros(size), np.zeros(size), np.zeros(len(comer))
-    if problem.tariff is not None:
+    if problem.cost_function is not None:
         costs, losses = _priced(solution, second, pairs, rows, swaps)
         add_cost, drop_cost, swap_cost = costs
         if problem.capped:
@@ -115,15 +115,20 @@ def list_moves_in_blocks(solution: Solution, entering: Ints, locked: Bools, cloc
 
 def _priced(solution: Solution, second: Ints, pairs: Ints, rows: Ints, swaps: _Groups) -> list[list[Floats]]:
     """The change in cost, and in unserved load, from each add, each drop and each swap."""
-    problem, first, tariff, load = solution.problem, solution.owner, solution.problem.tariff, solution.problem.load
-    if tariff is None or load is None:
+    problem, first, cost_function, load = (
+        solution.problem,
+        solution.owner,
+        solution.problem.cost_function,
+        solution.problem.load,
+    )
+    if cost_function is None or load is None:
         return []
     size, none = problem.site_count + 1, problem.site_count
     now = np.stack([solution.costs, solution.losses])
 
     def change(sites: Ints, more: Floats) -> Floats:
         real = np.minimum(sites, none - 1)
-        return (np.stack(tariff.price(real, solution.load[real] + more)) - now[:, real]) * (sites != none)
+        return (np.stack(cost_function.price(real, solution.load[real] + more)) - now[:, real]) * (sites != none)
 
     nearer, inherits = pairs < first[rows], (pairs > first[rows]) & (pairs < second[rows])
     comer, goer = swaps.one, swaps.other

@@ -16,7 +16,7 @@ _FEWER = np.array([[np.inf], [1], [0]])
 
 
 @dataclass(frozen=True, eq=False)
-class PortTariff:
+class PortChoiceCost:
     """Gives a site the ports that serve most, less their cost at `money_price` kWh for a unit of money.
 
     `capacity` is in kWh of typical demand, by count and kind. For each site and kind, `strain` is the typical kWh that
@@ -35,7 +35,7 @@ class PortTariff:
     menu: Menu
     money_price: float = 0.0
 
-    def take(self, sites: Ints) -> PortTariff:
+    def take(self, sites: Ints) -> PortChoiceCost:
         by_site = {name: getattr(self, name)[sites] for name in ("strain", "worth", "full", "top_fast")}
         return replace(self, prices=self.prices.take(sites), limits=limits_of(self.limits, sites), **by_site)
 

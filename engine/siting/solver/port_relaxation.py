@@ -5,24 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, sums_by
-from .port_choice import PortTariff
+from .port_choice import PortChoiceCost
 from .problem import Problem
 from .relaxation import Relaxation, Relaxed
 
 
 def relax(problem: Problem, sites: Ints, forced: Bools) -> Relaxation:
-    tariff = problem.tariff
-    if isinstance(tariff, PortTariff):
-        return PortRelaxation(problem, sites, forced, tariff)
+    cost_function = problem.cost_function
+    if isinstance(cost_function, PortChoiceCost):
+        return PortRelaxation(problem, sites, forced, cost_function)
     return Relaxation(problem, sites, forced)
 
 
 class PortRelaxation(Relaxation):
     """What a site earns with each option of the menu is a knapsack, which is bounded through a few prices on load."""
 
-    def __init__(self, problem: Problem, sites: Ints, forced: Bools, tariff: PortTariff) -> None:
+    def __init__(self, problem: Problem, sites: Ints, forced: Bools, cost_function: PortChoiceCost) -> None:
         super().__init__(problem, sites, forced)
-        self._menu, self.costs = tariff.menu, tariff.option_costs(sites, problem.required[sites])
+        self._menu, self.costs = cost_function.menu, cost_function.option_costs(sites, problem.required[sites])
         self._site_of = np.repeat(np.arange(len(sites)), np.diff(self.starts))
         self._kind = None if problem.kind is None else problem.kind[self.row]
         # The load that an option has room for between two slopes, and beyond the last.
@@ -32,10 +32,10 @@ class PortRelaxation(Relaxation):
     def over(self, some: Ints) -> Relaxation:
         return relax(self.problem, self.sites[some], self.forced[some])
 
-    def at(self, tolls: Floats) -> Relaxed:
+    def at(self, multipliers: Floats) -> Relaxed:
         slopes, rent, size = self._menu.slopes, self._menu.rent, len(self.sites)
         groups, bins = slopes.shape
-        earning = self.gain - tolls[self.row]
+        earning = self.gain - multipliers[self.row]
         live = np.flatnonzero(earning > 0)
         earning, load, site = earning[live], self.load[live], self._site_of[live]
         per_load = earning / np.maximum(load, 1e-300)
@@ -67,5 +67,5 @@ class PortRelaxation(Relaxation):
             richer = np.concatenate([own[..., 1:], 0 * own[..., :1]], axis=2)
             within = own - richer
             taken[:, sites] += share * np.clip(self._room[:, option] - richer, 0, within) / np.maximum(within, 1e-300)
-        usage = sums_by(self.row[live], taken.ravel()[slot] * part, len(tolls))
-        return Relaxed(bound + float(tolls.sum()), chosen, margin, usage, self._price)
+        usage = sums_by(self.row[live], taken.ravel()[slot] * part, len(multipliers))
+        return Relaxed(bound + float(multipliers.sum()), chosen, margin, usage, self._price)

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...arrays import Bools, Floats, Ints, members, ratio, run_heads, run_sums, starts_of
-from .port_choice import PortTariff
-from .step_cost import Tariff
+from .port_choice import PortChoiceCost
+from .step_cost import StepCost
 
 BUDGET_ROUNDING = 1 + 1e-12
 # About how many sites want the same demand.
@@ -22,8 +22,8 @@ class Problem:
     """Choose sites to maximise the sum over rows of the `gain` of the row's first chosen pair.
 
     Pairs are grouped by row, nearest first, and gains never rise along a row. `row`, `site`, `gain` and `load` end
-    with one spare pair that stands for "no site". With a `tariff`, a site's cost follows from the `load` of its pairs,
-    and if `capped`, the load that it cannot serve is taken off the value.
+    with one spare pair that stands for "no site". With a `cost_function`, a site's cost follows from the `load` of its
+    pairs, and if `capped`, the load that it cannot serve is taken off the value.
 
     With `pull`, rows are shared instead (the Huff model): a row gives weight × A / (A + 1), where A is the sum of the
     chosen pairs' pulls, and `gain` is what a pair would give alone.
@@ -41,7 +41,7 @@ class Problem:
     required: Bools
     count: float = np.inf
     budget: float = np.inf
-    tariff: Tariff | PortTariff | None = None
+    cost_function: StepCost | PortChoiceCost | None = None
     capped: bool = False
     conflicts: tuple[Ints, Ints] | None = None
     least_count: int = 0
@@ -128,17 +128,17 @@ class Problem:
 
     def at_price(self, price: float) -> Problem:
         """Where ports are a choice, the problem in which a unit of money has to bring this much value."""
-        if not isinstance(self.tariff, PortTariff):
+        if not isinstance(self.cost_function, PortChoiceCost):
             return self
-        return self.with_limits(tariff=replace(self.tariff, money_price=price))
+        return self.with_limits(cost_function=replace(self.cost_function, money_price=price))
 
     def at_first_price(self) -> Problem:
         """A first guess: the yield of the site at which the best few, each taken alone, have spent the budget."""
-        if not isinstance(self.tariff, PortTariff) or self.load is None or np.isinf(self.budget):
+        if not isinstance(self.cost_function, PortChoiceCost) or self.load is None or np.isinf(self.budget):
             return self
         gain, load, price = self.alone(self.gain), self.alone(self.load), 0.0
         for _ in range(3):
-            cost, loss = replace(self.tariff, money_price=price).price(np.arange(self.site_count), load)
+            cost, loss = replace(self.cost_function, money_price=price).price(np.arange(self.site_count), load)
             yields = ratio(gain - loss, cost)
             order = np.argsort(-yields)
             last = np.cumsum(cost[order]).searchsorted(_OVERLAP * self.budget)
@@ -162,13 +162,13 @@ class Problem:
             held, counts = members(self.conflicts[0], sites)
             one, other = np.repeat(np.arange(len(sites)), counts), number[self.conflicts[1][held]]
             conflicts = starts_of(np.bincount(one[other >= 0], minlength=len(sites))), other[other >= 0]
-        tariff = self.tariff and self.tariff.take(sites)
+        cost_function = self.cost_function and self.cost_function.take(sites)
         return replace(
             part,
             count=self.count,
             least_count=self.least_count,
             budget=self.budget,
-            tariff=tariff,
+            cost_function=cost_function,
             capped=self.capped,
             conflicts=conflicts,
         )

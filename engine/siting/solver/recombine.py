@@ -50,7 +50,7 @@ def _best_subset(gains: Floats, counts: Ints, room: float) -> list[int]:
     return subset
 
 
-def absorb(base: Solution, other: Solution, price: float, clock: Clock) -> bool:
+def recombine(base: Solution, other: Solution, price: float, clock: Clock) -> bool:
     """Take into `base` the parts of `other` that raise value - price × cost. Return whether any did."""
     start = base.value - price * base.cost
     tiny = 1e-11 * abs(base.value)

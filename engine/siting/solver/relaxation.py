@@ -1,8 +1,8 @@
 """The Lagrangian bound.
 
-Each row gets a toll u ≥ 0, and may then be used by any number of sites, each of which earns max(gain - u, 0) from it.
-The sites no longer interact, so the best choice is found by sorting. The sum of the tolls and of those earnings is at
-least the value of any real plan, whatever the tolls are. Tuning them only makes the bound tighter.
+Each row gets a multiplier u ≥ 0, and may then be used by any number of sites, each of which earns max(gain - u, 0) from
+it. The sites no longer interact, so the best choice is found by sorting. The sum of the multipliers and of those
+earnings is at least the value of any real plan, whatever the multipliers are. Tuning them only makes the bound tighter.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, members, run_sums, starts_of, sums_by
 from .problem import BUDGET_ROUNDING, Problem
-from .step_cost import Tariff
+from .step_cost import StepCost
 
 _BINS = 12
 _MOST_STEPS = 24
@@ -21,7 +21,7 @@ _MOST_STEPS = 24
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    """The bound at some tolls. `chosen` may be fractional. `margin` is by how much a site is in (> 0) or out."""
+    """The bound at some multipliers. `chosen` may be fractional. `margin` is by how much a site is in (> 0) or out."""
 
     bound: float
     chosen: Floats
@@ -53,43 +53,43 @@ class Relaxation:
         self.starts, self.row, self.gain = starts_of(counts), problem.row[pairs].astype(np.intp), problem.gain[pairs]
         self.pull = None if problem.pull is None else problem.pull[pairs]
         self.part = None if problem.part is None else problem.part[pairs]
-        self.load = np.empty(0) if problem.load is None or problem.tariff is None else problem.load[pairs]
+        self.load = np.empty(0) if problem.load is None or problem.cost_function is None else problem.load[pairs]
         self.costs: Floats | None = None
         self._price, self._has_steps = 0.0, False
-        if not isinstance(problem.tariff, Tariff) or problem.load is None:
+        if not isinstance(problem.cost_function, StepCost) or problem.load is None:
             return
         if self.pull is not None:
             # Shared rows do not say what a site's load is, so only its least cost is known.
-            self.costs = problem.tariff.least_costs()[sites, None]
+            self.costs = problem.cost_function.least_costs()[sites, None]
             return
         self._bin_of, self._has_steps = np.repeat(np.arange(len(sites)) * _BINS, counts), True
-        self._lay_out_steps(problem.tariff, self.load)
+        self._lay_out_steps(problem.cost_function, self.load)
 
     def over(self, some: Ints) -> Relaxation:
         return Relaxation(self.problem, self.sites[some], self.forced[some])
 
-    def _lay_out_steps(self, tariff: Tariff, load: Floats) -> None:
+    def _lay_out_steps(self, cost_function: StepCost, load: Floats) -> None:
         alone = run_sums(load, self.starts)
-        steps = min(int(tariff.upper.searchsorted(alone.max(initial=0))) + 1, len(tariff.upper))
+        steps = min(int(cost_function.upper.searchsorted(alone.max(initial=0))) + 1, len(cost_function.upper))
         # A long staircase is merged into fewer steps, each as cheap as its cheapest and as roomy as its roomiest.
         first = np.unique(np.linspace(0, steps, _MOST_STEPS, endpoint=False).astype(int))
         last = np.append(first[1:], steps) - 1
-        self.costs = np.minimum.reduceat(tariff.step_costs(self.sites)[:, :steps], first, axis=1)
-        top = tariff.top[self.sites, None]
-        self._at_top, self._room = last >= top, tariff.upper[last] + 1e-9
+        self.costs = np.minimum.reduceat(cost_function.step_costs(self.sites)[:, :steps], first, axis=1)
+        top = cost_function.top[self.sites, None]
+        self._at_top, self._room = last >= top, cost_function.upper[last] + 1e-9
         self._per_load = 1 / np.maximum(load, 1e-300)
         steepest = float((self.gain * self._per_load).max(initial=0))
         self._slopes = np.linspace(0, max(steepest, 1e-300), _BINS + 1)
         self._top_rent = self._slopes * alone[:, None]
         self._top_room = np.diff(self._top_rent) / np.diff(self._slopes)
 
-    def at(self, tolls: Floats) -> Relaxed:
-        earning = self.gain - tolls[self.row]
+    def at(self, multipliers: Floats) -> Relaxed:
+        earning = self.gain - multipliers[self.row]
         use: Floats | None = None
         if self.pull is not None:
             # A tangent to A / (A + 1) with intercept u lies above it. Pulls below the point of contact earn the
             # tangent's slope and the others gain - u; that function is concave, so it is subadditive.
-            root = np.sqrt(np.clip(tolls / self.problem.weight, 1e-12, 1 - 1e-12))
+            root = np.sqrt(np.clip(multipliers / self.problem.weight, 1e-12, 1 - 1e-12))
             use = np.minimum(self.pull * ((1 - root) / root)[self.row], 1)
             earning = np.where(use < 1, (self.problem.weight * (1 - root) ** 2)[self.row] * self.pull, earning)
         np.maximum(earning, 0, out=earning)
@@ -100,7 +100,7 @@ class Relaxation:
         else:
             values, bins, loads = self._step_values(earning, self.load)
         bound, picks, margin = self._choose(values)
-        chosen, usage = np.zeros(len(self.sites)), np.zeros(len(tolls))
+        chosen, usage = np.zeros(len(self.sites)), np.zeros(len(multipliers))
         for share, sites, step in picks:
             chosen[sites] += share
             held, counts = members(self.starts, sites)
@@ -111,8 +111,8 @@ class Relaxation:
                 room = np.where(self._at_top[sites, step, None], self._top_room[sites], self._room[step, None])
                 part = (room - richer) / np.maximum(loads[sites, :-1] - richer, 1e-300)
                 used = used * np.clip(part, 0, 1)[np.repeat(np.arange(len(sites)), counts), bins[held]]
-            usage += sums_by(self.row[held], used, len(tolls))
-        return Relaxed(bound + float(tolls.sum()), chosen, margin, usage, self._price)
+            usage += sums_by(self.row[held], used, len(multipliers))
+        return Relaxed(bound + float(multipliers.sum()), chosen, margin, usage, self._price)
 
     def _step_values(self, earning: Floats, load: Floats) -> tuple[Floats, Ints, Floats]:
         """The most that each site can earn on each step: a knapsack, bounded through a few prices on its room."""
@@ -150,18 +150,18 @@ class Relaxation:
         price = self._price
         found = best_at(price)
         over, under = (found, None) if found[1] > budget else (None, found)
-        stride = 0.01
+        widening = 0.01
         while over is None or under is None:
             if under is not None and price == 0:
                 self._price = 0.0
                 return float(found[0]), [(1.0, found[2], found[3])], found[4]
-            if stride > 1e18:
+            if widening > 1e18:
                 return -np.inf, [], found[4]
             if under is None:
-                price = price * (1 + stride) or max(found[0], 1e-9) / found[1]
+                price = price * (1 + widening) or max(found[0], 1e-9) / found[1]
             else:
-                price = price * (1 - stride) if stride < 1 else 0.0
-            stride *= 4
+                price = price * (1 - widening) if widening < 1 else 0.0
+            widening *= 4
             found = best_at(price)
             over, under = (found, under) if found[1] > budget else (over, found)
         for _ in range(12):

@@ -9,16 +9,16 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...progress import Progress
-from .bound import Bound, most_promising, tighten, tolls_of_choice
+from .bound import Bound, first_multipliers, most_promising, subgradient_bound
 from .branch import branch
 from .clock import Clock
 from .greedy import fill_greedily
-from .local_search import cut_to_budget, descend
+from .local_search import local_search, repair_budget
 from .moves import list_moves
-from .port_choice import PortTariff
+from .port_choice import PortChoiceCost
 from .port_relaxation import relax
 from .problem import Problem
-from .recombine import absorb
+from .recombine import recombine
 from .solution import Solution
 
 _LARGE_ROWS = 20_000
@@ -49,7 +49,7 @@ def greedy_solution(problem: Problem, clock: Clock, start: Ints | None = None) -
     fill_greedily(solution, clock)
     if start is not None:
         given = Solution(problem, start)
-        if cut_to_budget(given, clock) and given.is_feasible:
+        if repair_budget(given, clock) and given.is_feasible:
             fill_greedily(given, clock)
             return given if given.value >= solution.value or not solution.is_feasible else solution
     return solution
@@ -62,13 +62,13 @@ def find_bound(
     clock.check()
     whole = relax(problem, np.arange(problem.site_count), problem.required)
     clock.check()
-    strides = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5 * (0.5 if problem.capped else 1)))
-    return tighten(whole, *tolls_of_choice(problem, solution.sites), strides, enough, clock, time_share)
+    step_sizes = np.geomspace(0.3, 0.004, int(_BOUND_STEPS * effort**0.5 * (0.5 if problem.capped else 1)))
+    return subgradient_bound(whole, *first_multipliers(problem, solution.sites), step_sizes, enough, clock, time_share)
 
 
 def money_price(problem: Problem, clock: Clock) -> float:
     """Where ports are a choice, about what the last unit of the budget brings."""
-    if not (isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget) and problem.pair_count):
+    if not (isinstance(problem.cost_function, PortChoiceCost) and np.isfinite(problem.budget) and problem.pair_count):
         return 0.0
     return find_bound(greedy_solution(problem, clock), clock, effort=0.04, time_share=0.3).price
 
@@ -104,7 +104,7 @@ def solve(
     progress.step(0.1)
     bound = find_bound(best, clock, enough(best.value), effort)
     progress.step(0.4)
-    if isinstance(problem.tariff, PortTariff) and np.isfinite(problem.budget) and not clock.is_past():
+    if isinstance(problem.cost_function, PortChoiceCost) and np.isfinite(problem.budget) and not clock.is_past():
         problem = problem.at_price(bound.price)
         best = greedy_solution(problem, clock, start)
     core = np.union1d(most_promising(bound.margin, bound.chosen, 6, 300), np.flatnonzero(bound.chosen > 0.01))
@@ -113,7 +113,7 @@ def solve(
         search = _Search(Solution(problem.only(core), core.searchsorted(best.sites)), bound.chosen[core], bound.price)
         # A round with prices takes twice as long.
         size = max(search.best.problem.pair_count, 1)
-        rounds = int(effort * np.clip(6e6 / size, 16, 60) / (1 if problem.tariff is None or size < 1e5 else 2))
+        rounds = int(effort * np.clip(6e6 / size, 16, 60) / (1 if problem.cost_function is None or size < 1e5 else 2))
         idle = 0
         for turn in range(rounds):
             progress.step(0.4 + 0.5 * turn / rounds)
@@ -123,7 +123,7 @@ def solve(
         best = Solution(problem, core[search.best.sites])
     value = bound.value
     if value > enough(best.value):
-        descend(best, clock, bound.price)
+        local_search(best, clock, bound.price)
         if branches and best.count <= 200 and len(problem.weight) <= _LARGE_ROWS:
             sites, value = branch(
                 problem, best.sites, partial(_value_of, problem), bound, _BRANCH_WORK * effort, enough, clock
@@ -141,7 +141,7 @@ def _value_of(problem: Problem, sites: Ints) -> float:
 class _Search:
     """Keeps an elite solution, and improves it with parts of fresh ones.
 
-    With a budget, the elite is judged by value - price × cost and may overspend; `best` is the best that does not.
+    With a budget, the elite is evaluated by value - price × cost and may overspend; `best` is the best that does not.
     """
 
     def __init__(self, start: Solution, chosen: Floats, price: float) -> None:
@@ -151,22 +151,22 @@ class _Search:
     def step(self, turn: int, rng: np.random.Generator, clock: Clock) -> bool:
         problem = self.elite.problem
         if turn == 0:
-            descend(self.elite, clock, self._price, within_budget=False)
+            local_search(self.elite, clock, self._price, within_budget=False)
         child = (
             self._fresh(turn, rng, clock)
             if turn % 3 == 0
-            else shaken(self.elite, self._chosen, self._price, rng, clock)
+            else perturb(self.elite, self._chosen, self._price, rng, clock)
         )
-        descend(child, clock, self._price, within_budget=False)
-        absorb(self.elite, child, self._price, clock)
+        local_search(child, clock, self._price, within_budget=False)
+        recombine(self.elite, child, self._price, clock)
         candidate = self.elite.copy()
         if np.isfinite(problem.budget):
             if problem.budget > 0 and self._price > 0:
                 self._price *= 1 + np.clip(0.1 * (self.elite.cost / problem.budget - 1), -0.02, 0.02)
             if turn % 2 and self.elite.count < 100:
                 candidate = child
-            cut_to_budget(candidate, clock, gently=rng.random() < 0.5)
-            descend(candidate, clock, self._price)
+            repair_budget(candidate, clock, gently=rng.random() < 0.5)
+            local_search(candidate, clock, self._price)
         if candidate.is_feasible and (candidate.value > self.best.value * (1 + 1e-10) or not self.best.is_feasible):
             self.best = candidate
             return True
@@ -181,8 +181,8 @@ class _Search:
         return solution
 
 
-def shaken(elite: Solution, chosen: Floats, price: float, rng: np.random.Generator, clock: Clock) -> Solution:
-    """A solution with some sites swapped for neighbours, and the rest settled around them."""
+def perturb(elite: Solution, chosen: Floats, price: float, rng: np.random.Generator, clock: Clock) -> Solution:
+    """A solution with some sites swapped for neighbours, and the rest improved around them."""
     solution = elite.copy()
     problem = solution.problem
     locked = np.append(problem.required, False)
@@ -195,5 +195,5 @@ def shaken(elite: Solution, chosen: Floats, price: float, rng: np.random.Generat
         if wanted > 0 and not (locked[add] or locked[drop]) and solution.change([add], [drop]) is not None:
             locked[[add, drop]] = True
             wanted -= 1
-    descend(solution, clock, price, within_budget=False, locked=locked)
+    local_search(solution, clock, price, within_budget=False, locked=locked)
     return solution

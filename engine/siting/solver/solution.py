@@ -151,8 +151,8 @@ class Solution:
         problem = self.problem
         sites = np.unique(np.concatenate(self._touched))
         sites = sites[sites < problem.site_count]
-        if problem.tariff is not None:
-            cost, loss = problem.tariff.price(sites, self.load[sites])
+        if problem.cost_function is not None:
+            cost, loss = problem.cost_function.price(sites, self.load[sites])
             cost, loss = cost * self.open[sites], loss * (self.open[sites] & problem.capped)
             self.cost += float((cost - self.costs[sites]).sum())
             self.value -= float((loss - self.losses[sites]).sum())

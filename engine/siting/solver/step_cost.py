@@ -11,7 +11,7 @@ from ...sizing.costs import Prices
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class StepCost:
     """Step k holds the loads up to `upper[k]`, has `ports[k]`, and serves at most `capacity[k]` of each kind.
 
     A site climbs no higher than its `top` step. `mix` is each kind's share of the energy. `stretch` corrects a site's
@@ -27,7 +27,7 @@ class Tariff:
     stretch: Floats
     bulk: Floats
 
-    def take(self, sites: Ints) -> Tariff:
+    def take(self, sites: Ints) -> StepCost:
         return replace(self, prices=self.prices.take(sites), top=self.top[sites], stretch=self.stretch[sites])
 
     def price(self, sites: Ints, load: Floats) -> tuple[Floats, Floats]:
