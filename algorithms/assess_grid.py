@@ -126,7 +126,12 @@ class AssessGrid(Algorithm):
         outputs.layer("OUTPUT_SCENARIOS", None, columns(**table))
         outputs.report(lambda: grid_page(table, kw, grid, impact, run.warnings))
         run.progress.info(grid_sentence(table, grid, impact))
-        return self.numbered(*(table[key][-1] for key in ("min_pu", "loss_kw", "peak_kw", "violations")))
+        return {
+            "MIN_VOLTAGE_PU": table["min_pu"][-1],
+            "LOSS_KW": table["loss_kw"][-1],
+            "PEAK_KW": table["peak_kw"][-1],
+            "VIOLATIONS": table["violations"][-1],
+        }
 
 
 def _station_kw(run: Run, layer: StationLayer, shares: Floats, given: Assumptions) -> Floats:

@@ -114,4 +114,4 @@ class EstimateChainDemand(Algorithm):
             f"{demand.sessions.sum():,.0f} sessions, and {demand.kwh_day @ found.is_taxi / total:.0%} of that is for "
             "taxis."
         )
-        return self.numbered(total, found.driven_kwh)
+        return {"KWH_DAY": total, "DRIVEN_KWH": found.driven_kwh}

@@ -114,7 +114,13 @@ class EstimateTrafficDemand(Algorithm):
             f"Vehicles drive {found.vehicle_km:,.0f} km a day. The EVs among them use {found.driven_kwh:,.0f} kWh, "
             f"and want {total:,.0f} kWh from public chargers."
         )
-        return self.numbered(total, found.driven_kwh, found.vehicle_km, found.gap, found.unrouted)
+        return {
+            "KWH_DAY": total,
+            "DRIVEN_KWH": found.driven_kwh,
+            "VEHICLE_KM": found.vehicle_km,
+            "RELATIVE_GAP": found.gap,
+            "UNROUTED": found.unrouted,
+        }
 
 
 def _impedance_factors(run: Run) -> Floats | None:

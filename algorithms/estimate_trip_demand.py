@@ -66,4 +66,4 @@ class EstimateTripDemand(Algorithm):
             f"{count:,} EVs, {days.is_ev.mean():.1%} of the drivers, make {len(demand):,} requests for "
             f"{demand.kwh_day.sum():,.0f} kWh a day. {slow:.0%} are for a slow port."
         )
-        return self.numbered(demand.kwh_day.sum(), len(demand), slow, count)
+        return {"KWH_DAY": demand.kwh_day.sum(), "REQUESTS": len(demand), "SLOW_SHARE": slow, "EV_COUNT": count}

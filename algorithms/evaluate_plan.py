@@ -142,17 +142,17 @@ class EvaluatePlan(Algorithm):
         outputs.report(lambda: plan_page(found, context, footing, run.stage("Writing the report", 0.9, 1)))
         run.progress.info(evaluation_sentence(found, given))
         replay = found.after.replay
-        return self.numbered(
-            found.served_kwh,
-            found.before.sized.served_kwh,
-            found.cost,
-            found.npv,
-            None if found.residents is None else found.after.near.sum(),
-            replay.served_kwh,
-            ratio((replay.station < 0).sum(), len(replay.station)),
-            60 * replay.mean(replay.wait_h),
-            replay.mean(replay.distance),
-        )
+        return {
+            "SERVED_KWH": found.served_kwh,
+            "BASELINE_KWH": found.before.sized.served_kwh,
+            "COST": found.cost,
+            "NPV": found.npv,
+            "RESIDENTS_NEAR": None if found.residents is None else found.after.near.sum(),
+            "REPLAY_KWH": replay.served_kwh,
+            "REFUSED_SHARE": float(ratio((replay.station < 0).sum(), len(replay.station))),
+            "MEAN_WAIT": 60 * replay.mean(replay.wait_h),
+            "MEAN_DISTANCE": replay.mean(replay.distance),
+        }
 
 
 def _proof(layer: StationLayer) -> tuple[float, float, str]:

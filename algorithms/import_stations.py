@@ -124,4 +124,10 @@ class ImportStations(Algorithm):
             f"{sites.rows:,} rows give {len(sites.degrees):,} sites with {sites.slow_ports:,} slow and "
             f"{sites.fast_ports:,} fast ports. {len(rejected):,} rows are rejected."
         )
-        return self.numbered(len(sites.degrees), sites.slow_ports, sites.fast_ports, sites.rows, len(rejected))
+        return {
+            "SITES": len(sites.degrees),
+            "SLOW_PORTS": sites.slow_ports,
+            "FAST_PORTS": sites.fast_ports,
+            "ROWS": sites.rows,
+            "REJECTED": len(rejected),
+        }

@@ -81,8 +81,14 @@ class OptimizeSites(Algorithm):
         if plan.priority is not None:
             run.progress.info(priority_sentence(plan.priority))
         run.progress.info(plan_sentence(plan))
-        fairness = (None, None) if plan.priority is None else (plan.priority.share, plan.priority.loss)
-        new_count = plan.stations.new.sum()
-        return self.numbered(
-            plan.objective_value, plan.bound, plan.gap, plan.cost, plan.served_kwh, new_count, *fairness, plan.added_gap
-        )
+        return {
+            "OBJECTIVE_VALUE": plan.objective_value,
+            "BOUND": plan.bound,
+            "GAP": plan.gap,
+            "COST": plan.cost,
+            "SERVED_KWH": plan.served_kwh,
+            "NEW_STATIONS": plan.stations.new.sum(),
+            "PRIORITY_GAIN": None if plan.priority is None else plan.priority.share,
+            "PRIORITY_COST": None if plan.priority is None else plan.priority.loss,
+            "ADDED_GAP": plan.added_gap,
+        }

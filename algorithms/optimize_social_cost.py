@@ -122,7 +122,14 @@ class OptimizeSocialCost(Algorithm):
         count, iteration, cost = np.reshape(plan.convergence, (-1, 3)).T
         outputs.layer("OUTPUT_CONVERGENCE", None, columns(count=count, iteration=iteration, y_total=cost))
         run.progress.info(social_sentence(plan))
-        return self.numbered(plan.total_cost, plan.bound, plan.gap, plan.cost, plan.stations.new.sum(), plan.added_gap)
+        return {
+            "TOTAL_COST": plan.total_cost,
+            "BOUND": plan.bound,
+            "GAP": plan.gap,
+            "COST": plan.cost,
+            "NEW_STATIONS": plan.stations.new.sum(),
+            "ADDED_GAP": plan.added_gap,
+        }
 
 
 def _declare_variants() -> Iterator[Any]:

@@ -97,4 +97,4 @@ class PlanPhases(Algorithm):
         )
         if gaps := [one.year_added_gap for one in phases if not np.isnan(one.year_added_gap)]:
             run.progress.info(years_sentence(max(gaps), case.candidates is not None))
-        return self.numbered(last.cost, last.served_kwh, last.stations.new.sum())
+        return {"COST": last.cost, "SERVED_KWH": last.served_kwh, "NEW_STATIONS": last.stations.new.sum()}

@@ -140,7 +140,12 @@ class SimulateTrips(Algorithm):
             f"{len(trips.drivers):,} drivers make {len(trips):,} trips, and drive "
             f"{trips.km.sum() / len(trips.drivers):,.1f} km each."
         )
-        return self.numbered(len(trips), len(trips.drivers), trips.km.sum(), found.unmapped)
+        return {
+            "TRIPS": len(trips),
+            "DRIVERS": len(trips.drivers),
+            "VEHICLE_KM": trips.km.sum(),
+            "UNMAPPED": found.unmapped,
+        }
 
 
 def _write_matsim(run: Run, outputs: Outputs, found: SimulatedTrips, purpose: Any) -> None:

@@ -95,4 +95,5 @@ class SweepBudgets(Algorithm):
         outputs.layer("OUTPUT", None, made)
         outputs.report(lambda: sweep_page(sweep, names, run.footing()))
         run.progress.info(sweep_sentence(sweep))
-        return self.numbered(*sweep.added_kwh[:2, -1, 0])
+        added = dict(zip(sweep.objectives, sweep.added_kwh[:, -1, 0]))
+        return {"REGIONAL_KWH": added[engine.Objective.REGIONAL], "INDIVIDUAL_KWH": added[engine.Objective.INDIVIDUAL]}

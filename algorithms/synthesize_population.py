@@ -110,7 +110,7 @@ class SynthesizePopulation(Algorithm):
         outputs.layer("OUTPUT_WEIGHTS", None, columns(seed_id=[], weight=[]))
         outputs.layer("OUTPUT_PERSONS", None, columns(household=[]))
         run.progress.info(f"{len(drivers):,} synthetic drivers were drawn from {len(zones):,} zones.")
-        return self.numbered(None, len(drivers), None)
+        return {"HOUSEHOLDS": None, "DRIVERS": len(drivers), "WORST_ERROR": None}
 
     def _from_sample(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         from ..engine.demand.people.drivers import homes_in
@@ -169,7 +169,7 @@ class SynthesizePopulation(Algorithm):
             f"{len(drivers):,} synthetic households, with {drivers.sum():,.0f} drivers, meet every control's total "
             f"to {max(errors):.2%}."
         )
-        return self.numbered(len(drivers), drivers.sum(), max(errors))
+        return {"HOUSEHOLDS": len(drivers), "DRIVERS": drivers.sum(), "WORST_ERROR": max(errors)}
 
 
 def _people(zone: Any, drivers: Floats, traits: Floats) -> list[Column]:

@@ -51,12 +51,8 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        """Write the outputs, and return the headline numbers."""
+        """Write the outputs, and return the headline numbers by their names in NUMBERS."""
         raise NotImplementedError
-
-    def numbered(self, *values: Any) -> dict[str, float | None]:
-        """The headline numbers by name, from their values in order."""
-        return {name: value for (name, _), value in zip(self.NUMBERS, values)}
 
     def name(self) -> str:
         return self.ID
