@@ -45,7 +45,7 @@ class AssessGrid(Algorithm):
         ("VIOLATIONS", "Buses and lines that break a limit"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield p.layer("STATIONS", "Stations", "A plan, with kwh_day and ports.", [p.POINTS, p.POLYGONS])
         yield from declare_grid()
         text = "The expected load follows the day's arrivals. Full power is the worst case that a connection must bear."

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 from .. import engine
+from ..engine.arrays import Floats
 from ..engine.sizing.costs import rated_kw
 from .framework import parameters as p
 from .framework.base import Algorithm
@@ -16,7 +17,7 @@ from .framework.writing.passthrough import with_user_columns
 from .inputs.demand import declare_demand, read_demand
 from .inputs.roads import declare_roads
 from .inputs.stations import StationLayer, read_stations
-from .inputs.travel import read_travel
+from .inputs.travel import TravelKeyword, read_travel
 
 NEAREST, WEIGHTED, BY_ROAD = range(3)
 
@@ -34,7 +35,7 @@ class BuildServiceAreas(Algorithm):
     ID, TITLE, GROUP = "buildserviceareas", "Build Service Areas", "Service areas"
     NUMBERS = (("SERVED_KWH", "Demand served (kWh a day)"),)
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield p.layer("STATIONS", "Stations", "Existing or planned stations.", [p.POINTS, p.POLYGONS], optional=False)
         yield from declare_demand(optional=True)
         yield p.area("Areas are cut to this, and demand outside it is not counted.")
@@ -79,9 +80,13 @@ class BuildServiceAreas(Algorithm):
             layer.stations,
             demand,
             area=run.area(),
-            **(_weighing(run, layer) if method == WEIGHTED else {}),
+            **(_weighing(run, layer) if method == WEIGHTED else _Weighing()),
             assumptions=run.assumptions(),
-            **(read_travel(run, run.stage("Building the road network", 0.05, 0.2)) if method == BY_ROAD else {}),
+            **(
+                read_travel(run, run.stage("Building the road network", 0.05, 0.2))
+                if method == BY_ROAD
+                else TravelKeyword()
+            ),
             progress=run.stage("Building service areas", 0.2, 0.95),
         )
         served = {} if demand is None else {"kwh_day": areas.kwh_day, "drawn_kwh": areas.drawn_kwh}
@@ -95,11 +100,17 @@ class BuildServiceAreas(Algorithm):
         return {"SERVED_KWH": areas.served_kwh}
 
 
-def _weighing(run: Run, layer: StationLayer) -> dict[str, Any]:
+class _Weighing(TypedDict, total=False):
+    weights: Floats
+    capacity: Floats
+
+
+def _weighing(run: Run, layer: StationLayer) -> _Weighing:
     table, stations = layer.table, layer.stations
-    for parameter, keyword in (("WEIGHT_FIELD", "weights"), ("CAPACITY_FIELD", "capacity")):
-        if run.given(parameter):
-            return {keyword: table.numbers(run.field(table, parameter), needed=True)}
+    if run.given("WEIGHT_FIELD"):
+        return {"weights": table.numbers(run.field(table, "WEIGHT_FIELD"), needed=True)}
+    if run.given("CAPACITY_FIELD"):
+        return {"capacity": table.numbers(run.field(table, "CAPACITY_FIELD"), needed=True)}
     power = rated_kw(stations.ports, run.assumptions())
     if not power.any():
         run.progress.warn(f"{table.title} has no ports, so all its stations count as having the same capacity.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from .framework import parameters as p
 from .framework.base import Algorithm
@@ -52,7 +51,7 @@ class CreateSampleCity(Algorithm):
 
     ID, TITLE, GROUP = "createsamplecity", "Create Sample City", "Prepare"
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield p.seed()
         for name, key, label, kind, _, text in _LAYERS:
             yield p.sink(name, f"{label} (synthetic)", text, kind, key not in ("lines", "buses"))

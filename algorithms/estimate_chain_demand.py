@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from .framework.base import Algorithm
 from .framework.cluster import declare_scheduler, executor_of
 from .framework.run import Run
 from .framework.writing.outputs import Outputs
-from .inputs.roads import declare_traffic_roads, read_flow, read_network
+from .inputs.roads import declare_traffic_roads, read_curve, read_flow, read_network
 from .inputs.zones import declare_od, declare_zones, read_od, read_zones
 from .outputs.demand import write_timed_demand
 
@@ -34,7 +33,7 @@ class EstimateChainDemand(Algorithm):
     ID, TITLE, GROUP = "estimatechaindemand", "Estimate Demand (Trip Chains)", "Demand"
     NUMBERS = (("KWH_DAY", "Total demand (kWh a day)"), ("DRIVEN_KWH", "Energy that the fleet uses (kWh a day)"))
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_traffic_roads(curve=1)
         yield from declare_zones("With residents, jobs and shops, or with a type for each.", optional=False)
         yield p.whole("CAR_COUNT", "Electric private cars", "The number to simulate.", 3000)
@@ -98,7 +97,7 @@ class EstimateChainDemand(Algorithm):
                 homes_are_residents=has_residents,
                 steady_start=run.choice("START") == 0,
                 interval=run.number("INTERVAL"),
-                curve=run.choice("CURVE"),
+                curve=read_curve(run),
                 seed=run.whole("SEED"),
                 executor=executor,
                 assumptions=run.assumptions(),

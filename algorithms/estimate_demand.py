@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from qgis.core import QgsProcessingParameterRasterDestination
 
@@ -48,7 +47,7 @@ class EstimateDemand(Algorithm):
         ("CV_SPEARMAN", "Rank correlation on stations left out of the fit"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_surroundings()
         yield p.layer(
             "STATIONS", "Stations with observed use", "Existing stations, to fit the map to.", [p.POINTS, p.POLYGONS]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .framework.writing.passthrough import with_user_columns
-from .inputs.roads import declare_traffic_roads, read_flow, read_network
+from .inputs.roads import declare_traffic_roads, read_curve, read_flow, read_network
 from .inputs.surroundings import amounts
 from .inputs.zones import declare_od, declare_zones, read_od, read_zones
 from .outputs.demand import write_timed_demand
@@ -40,7 +40,7 @@ class EstimateTrafficDemand(Algorithm):
         ("UNROUTED", "Trips with no route (a day)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_traffic_roads()
         yield p.field("FLOW_FIELD", "Flow field (vehicles a day)", "Counts for both directions together.", "ROADS")
         yield from declare_zones("Where trips begin and end. Not needed with counts.", optional=True)
@@ -82,15 +82,17 @@ class EstimateTrafficDemand(Algorithm):
         yield p.sink("OUTPUT", "Demand", "A row for each place, hour and kind, with the traffic's speed.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.demand.traffic.flow_demand import Charging
+
         assumptions = run.assumptions()
         roads = read_network(run, run.stage("Building the road network", 0, 0.1))
         found = engine.estimate_traffic_demand(
             roads,
             **_source(run),
             ev_share=run.number("EV_SHARE"),
-            method=run.choice("METHOD"),
+            method=Charging(run.choice("METHOD")),
             charging_share=run.number_or_none("CHARGING_SHARE"),
-            curve=run.choice("CURVE"),
+            curve=read_curve(run),
             gap=run.number("TARGET_GAP"),
             cell_size_m=run.number("CELL_SIZE"),
             count_reach_m=run.number("COUNT_REACH"),
@@ -133,7 +135,14 @@ def _impedance_factors(run: Run) -> Floats | None:
     return np.column_stack(factors) if factors else None
 
 
-def _source(run: Run) -> dict[str, Any]:
+class _Traffic(TypedDict, total=False):
+    counts: engine.Quantity
+    flow: Floats | None
+    zones: engine.Zones
+    table: engine.OdTable | None
+
+
+def _source(run: Run) -> _Traffic:
     """Counts where they were chosen, else zones, else a field of the roads with a usual name."""
     if run.given("OD") and not run.given("ZONES"):
         raise engine.InputError("OD needs the zones that it names. Give ZONES.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ class EstimateTripDemand(Algorithm):
         ("EV_COUNT", "EVs"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_trips(optional=False)
         yield p.layer("ZONES", "Zones", "For the EV share by home zone. If empty, squares of 2 km.", [p.POLYGONS])
         yield from p.advanced(*p.assumed("slow_kw", "fast_kw"), p.seed())

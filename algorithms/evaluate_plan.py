@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -62,7 +62,7 @@ class EvaluatePlan(Algorithm):
         ("MEAN_DISTANCE", "Mean way to a charger in the replay"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         places = [p.POINTS, p.POLYGONS]
         yield p.layer("STATIONS", "Plan", "New and existing stations, such as an optimiser's output.", places, False)
         yield from declare_demand(optional=True)
@@ -120,7 +120,7 @@ class EvaluatePlan(Algorithm):
             population=read_residents(run),
             area=run.area(),
             costs=table.numbers(table.find("cost") if table.find("status") else None),
-            measure=run.choice("MEASURE"),
+            measure=engine.Measure(run.choice("MEASURE")),
             days=run.whole("DAYS") if requests is None else requests.days,
             seed=run.whole("SEED"),
             any_port=run.switch("ANY_PORT"),
@@ -175,7 +175,7 @@ def _build_order(layer: StationLayer, found: Evaluation) -> Floats:
     return np.where(new, rank, np.nan)
 
 
-def _use(one: Standing, group: Any) -> list[Column]:
+def _use(one: Standing, group: Iterable[object]) -> list[Column]:
     replay, sized = one.replay, one.sized
     return columns(
         slow_ports=sized.stations.slow_ports,

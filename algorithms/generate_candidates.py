@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ class GenerateCandidates(Algorithm):
     ID, TITLE, GROUP = "generatecandidates", "Generate Candidate Sites", "Prepare"
     NUMBERS = (("CANDIDATES", "Candidate sites"), ("REJECTED", "Places rejected"))
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield p.area("Candidates must lie in this.")
         yield p.layer("PARKING", "Car parks", "Each is a candidate.", [p.POINTS, p.POLYGONS])
         yield p.layer("POIS", "Points of interest", "Each is a candidate.", [p.POINTS, p.POLYGONS])
@@ -53,11 +52,13 @@ class GenerateCandidates(Algorithm):
         area = run.area()
         parking, pois, roads = (run.table_with_rows(name) for name in ("PARKING", "POIS", "ROADS"))
         zones = run.table_with_rows("EXCLUSIONS")
+        lines, has_kerb = (None, True) if roads is None else read_kerbs(run)
         found = generate_candidates(
             parking=None if parking is None else parking.points(),
             capacity=None if parking is None else parking.numbers(run.field(parking, "CAPACITY_FIELD", "capacity")),
             pois=None if pois is None else pois.points(),
-            **({} if roads is None else read_kerbs(run)),
+            roads=lines,
+            has_kerb=has_kerb,
             grid=run.switch("GRID"),
             area=area,
             exclusions=None if zones is None else zones.polygons(),

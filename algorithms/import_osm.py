@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsWkbTypes
@@ -34,7 +33,7 @@ class ImportOsm(Algorithm):
 
     ID, TITLE, GROUP = "importosm", "Import OpenStreetMap", "Prepare"
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield declare_file("OpenStreetMap file", "An .osm.pbf or .osm file.", "OpenStreetMap (*.pbf *.osm)")
         yield p.area("Only what touches this is kept. Draw it a little wide, so that routes near its edge are whole.")
         yield from declare_merging()

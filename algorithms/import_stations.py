@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from qgis.core import QgsProcessingParameterCrs
 
@@ -60,7 +59,7 @@ class ImportStations(Algorithm):
         ("REJECTED", "Rows rejected"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield declare_file(
             "Register or list",
             "A CSV, XLSX, JSON or GeoJSON file, or any file of layers. Give this or a layer.",

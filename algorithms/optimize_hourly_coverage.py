@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -46,7 +45,7 @@ class OptimizeHourlyCoverage(Algorithm):
         ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_demand()
         yield from declare_sites()
         yield p.number("BUDGET", "Budget (money)", "For new sites and ports. If empty, enough for about ten stations.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -50,7 +49,7 @@ class OptimizeSites(Algorithm):
         ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_case(declare_limits())
         yield p.sink("OUTPUT", "Stations", "Existing and new stations, told apart by status.", p.POINTS)
         yield p.sink("OUTPUT_ALLOCATION", "Allocation lines", "From demand to its nearest station.", p.LINES, False)

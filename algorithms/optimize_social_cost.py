@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class OptimizeSocialCost(Algorithm):
         ("ADDED_GAP", "Gap in the cost that the plan's choices can influence (0 to 1)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_demand()
         yield from declare_sites()
         yield p.whole("MIN_COUNT", "Fewest new stations", "If empty, the fewest that can hold the demand.")
@@ -100,7 +100,7 @@ class OptimizeSocialCost(Algorithm):
             area=run.area(),
             grid=read_grid(run),
             total_capacity_kw=run.number_or_none("TOTAL_CAPACITY"),
-            solver=run.choice("SOLVER"),
+            solver=engine.SocialSolver(run.choice("SOLVER")),
             particles=run.whole("PARTICLES"),
             iterations=run.whole("ITERATIONS"),
             time_limit_s=run.number("TIME_LIMIT"),
@@ -132,7 +132,7 @@ class OptimizeSocialCost(Algorithm):
         }
 
 
-def _declare_variants() -> Iterator[Any]:
+def _declare_variants() -> Iterator[p.Parameter]:
     """The papers' own forms of the model."""
     yield p.choice(
         "ALLOCATION",
@@ -179,7 +179,7 @@ def _read_speeds(run: Run, demand: engine.Demand) -> Floats | None:
     return speeds if len(speeds) == len(demand) else speeds[table.all_points()[1]]
 
 
-def _sweep_table(sweep: list[CountCost], chosen: int) -> dict[str, list[Any]]:
+def _sweep_table(sweep: list[CountCost], chosen: int) -> dict[str, list[object]]:
     return {
         "count": [one.count for one in sweep],
         "verdict": ["infeasible" if one.remedies else "best" if one.count == chosen else "feasible" for one in sweep],

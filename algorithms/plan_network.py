@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from .. import engine
 from ..engine.report.sentences import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
@@ -50,7 +49,7 @@ class PlanNetwork(Algorithm):
         ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_surroundings()
         yield from reversed(list(declare_sites()))
         yield declare_fleet()
@@ -89,7 +88,7 @@ class PlanNetwork(Algorithm):
             demand,
             None if candidates is None else candidates.stations,
             existing,
-            objective=run.choice("OBJECTIVE"),
+            objective=engine.Objective(run.choice("OBJECTIVE")),
             area=area,
             **limits,
             progress=run.stage("Choosing and sizing sites", 0.25, 0.8),

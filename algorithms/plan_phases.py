@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ class PlanPhases(Algorithm):
         ("NEW_STATIONS", "New stations"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         growth = (
             "0.2 is a fifth more than the year before; the first year grows from the layer. One value holds for all."
         )

@@ -16,7 +16,7 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.people import TRAIT_FIELDS, purposes_of, read_diaries, read_drivers
-from .inputs.roads import declare_traffic_roads, read_network
+from .inputs.roads import declare_traffic_roads, read_curve, read_network
 from .inputs.zones import (
     declare_driver_count,
     declare_od,
@@ -50,7 +50,7 @@ class SimulateTrips(Algorithm):
         ("UNMAPPED", "Share of days with a drive that fitted no zone"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_zones("Where people live and go.", optional=False)
         yield p.layer(
             "POIS", "Points of interest", "Where stops are made. If empty, anywhere in a zone.", [p.POINTS, p.POLYGONS]
@@ -105,7 +105,7 @@ class SimulateTrips(Algorithm):
             ),
             table_zones=areas,
             chain=read_diaries(run),
-            curve=run.choice("CURVE"),
+            curve=read_curve(run),
             seed=run.whole("SEED"),
             assumptions=run.assumptions(),
             progress=run.stage("Simulating days", 0.05, 0.6),

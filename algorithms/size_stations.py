@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from .. import engine
 from ..engine.report.sentences import ports_phrase
@@ -49,7 +48,7 @@ class SizeStations(Algorithm):
         ("PROTECTION_COST", "Part of the cost that guards against the worst case"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield p.layer(
             "STATIONS",
             "Stations",
@@ -105,7 +104,7 @@ class SizeStations(Algorithm):
         sized = engine.size_stations(
             layer.stations,
             demand,
-            method=run.choice("METHOD"),
+            method=engine.Sizing(run.choice("METHOD")),
             budget=run.number_or_none("BUDGET"),
             grow_existing=run.switch("GROW_EXISTING"),
             demand_growth=run.number("DEMAND_GROWTH"),

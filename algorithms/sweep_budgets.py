@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class SweepBudgets(Algorithm):
         ("INDIVIDUAL_KWH", "Added by the individual plan at the largest budget (kWh a day)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         text = "With spaces between them. If empty, five equal steps up to the largest budget."
         yield from declare_case(
             [

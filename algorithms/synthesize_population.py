@@ -38,7 +38,7 @@ class SynthesizePopulation(Algorithm):
         ("WORST_ERROR", "Largest error in a control's total (0 to 1)"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield p.layer("ZONES", "Zones", "With their residents, or with the totals of their controls.", [p.TABLE], False)
         yield p.field("POPULATION_FIELD", "Population field", "Used without a sample. By default population.", "ZONES")
         yield p.layer("SEED_HOUSEHOLDS", "Sample of households", "Such as a census sample.", [p.TABLE])

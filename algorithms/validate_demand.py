@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .framework import parameters as p
 from .framework.base import Algorithm
@@ -41,7 +41,7 @@ class ValidateDemand(Algorithm):
         ("SCALE", "Observed use for each kWh of demand drawn"),
     )
 
-    def declare(self) -> Iterator[Any]:
+    def declare(self) -> Iterator[p.Parameter]:
         yield from declare_demand()
         text = "One row for each station, or for each of its hours or sessions."
         yield p.layer("STATIONS", "Stations with observed use", text, [p.POINTS, p.POLYGONS], optional=False)

@@ -7,7 +7,6 @@ from contextlib import ExitStack, contextmanager
 from html import escape
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -22,12 +21,12 @@ from qgis.PyQt.QtGui import QIcon
 from ...engine import ChargePlannerError
 from ...engine.assumptions import DECLARED
 from .opened import Opened
-from .parameters import advanced
+from .parameters import Parameter, advanced
 from .reading.sources import passing_text_tables
 from .run import Run
 from .translation import tr
 from .values import check_values, fault_in_values
-from .writing.destinations import Destinations
+from .writing.destinations import RunDestinations
 from .writing.outputs import Outputs
 from .writing.staging import without_staging
 
@@ -47,7 +46,7 @@ class Algorithm(QgsProcessingAlgorithm):
     # Assumptions whose default differs in this algorithm.
     OWN_DEFAULTS: tuple[tuple[str, float], ...] = ()
 
-    def declare(self) -> Iterable[Any]:
+    def declare(self) -> Iterable[Parameter]:
         raise NotImplementedError
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
@@ -97,7 +96,7 @@ class Algorithm(QgsProcessingAlgorithm):
             "installer or your system's package manager, then restart QGIS."
         )
 
-    def initAlgorithm(self, config: Any = None) -> None:
+    def initAlgorithm(self, config: dict[str, object] | None = None) -> None:
         declared, shown = {one.name(): one for one in self.declare()}, self.SHOWN.split()
         for name in dict.fromkeys([*shown, *declared]):
             is_tucked = shown and name not in shown and not declared[name].isDestination()
@@ -107,7 +106,7 @@ class Algorithm(QgsProcessingAlgorithm):
         for name, label in self.NUMBERS:
             self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
 
-    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+    def checkParameterValues(self, parameters: dict[str, object], context: QgsProcessingContext) -> tuple[bool, str]:
         runnable, advice = self.canExecute()
         fault = fault_in_values(self, parameters, context) if runnable else advice
         if fault:
@@ -115,19 +114,19 @@ class Algorithm(QgsProcessingAlgorithm):
         return super().checkParameterValues(passing_text_tables(self, parameters), context)
 
     def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+        self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> bool:
         self._opened = Opened(self, parameters, context)
         return True
 
     def processAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
-    ) -> dict[str, Any]:
+        self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, object]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), self._opened)
         del self._opened
         with as_processing_errors(), ExitStack() as undo:
             check_values(self, parameters, context, run.progress)
-            outputs = Outputs(run, Destinations(self, parameters, context, run.opened))
+            outputs = Outputs(run, RunDestinations(self, parameters, context, run.opened))
             undo.callback(outputs.discard)
             numbers = self.compute(run, outputs)
             outputs.commit()
@@ -139,7 +138,7 @@ class Algorithm(QgsProcessingAlgorithm):
             **{name: np.asarray(value).item() if value == value else None for name, value in numbers.items()},
         }
 
-    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, object]:
         self._outputs.style(context)
         del self._outputs
         # Anything else would replace the results.

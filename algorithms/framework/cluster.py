@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from typing import Any
 
 from ...engine import InputError
 from ...engine.ids import id_text
@@ -15,7 +14,7 @@ from .run import Run
 _PATIENCE_S = 120
 
 
-def declare_scheduler() -> Any:
+def declare_scheduler() -> p.Parameter:
     text = (
         "Such as tcp://127.0.0.1:8786. Your data is sent there. The scheduler and its workers need this version of "
         "the chargeplanner package. If empty, all work is done here."

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import struct
-from typing import Any
 
-from qgis.core import QgsGeometry, QgsWkbTypes
+from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
 
 from ...engine import Polygons, Progress
 
@@ -20,7 +19,7 @@ def is_polygon(shape: QgsGeometry) -> bool:
     return shape.constGet().dimension() == 2
 
 
-def flattened(shape: Any) -> bytes:
+def flattened(shape: QgsAbstractGeometry) -> bytes:
     """Two-dimensional WKB without curves, from a geometry or a pair of coordinates."""
     if isinstance(shape, tuple):
         return struct.pack("<BIdd", 1, 1, *shape)

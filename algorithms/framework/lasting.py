@@ -39,8 +39,8 @@ def on_lasting_thread(job: Callable[[], Result]) -> Result:
 
 
 @cache
-def _jobs() -> SimpleQueue[tuple[Callable[[], Any], Future[Any]]]:
-    jobs: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
+def _jobs() -> SimpleQueue[tuple[Callable[[], object], Future[Any]]]:
+    jobs: SimpleQueue[tuple[Callable[[], object], Future[Any]]] = SimpleQueue()
 
     def serve() -> None:
         while True:

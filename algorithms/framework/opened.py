@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
@@ -20,7 +18,7 @@ from .lasting import note_crs_of, on_lasting_thread, pinned
 _LAYERS = ("source", "vector", "raster", "layer", "multilayer")
 
 
-def references(value: Any, context: QgsProcessingContext) -> list[QgsMapLayer | str]:
+def references(value: object, context: QgsProcessingContext) -> list[QgsMapLayer | str]:
     """The layers, ids, names and paths in a parameter's value."""
     if isinstance(value, (list, tuple)):
         return [one for item in value for one in references(item, context)]
@@ -35,7 +33,7 @@ class Opened:
     """By parameter. `unopened` holds the values that name no layer, which for a file parameter is its path."""
 
     def __init__(
-        self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+        self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, object], context: QgsProcessingContext
     ) -> None:
         self.layers: dict[str, list[QgsMapLayer]] = {}
         self.unopened: dict[str, list[str]] = {}
@@ -68,7 +66,7 @@ def _layer(reference: QgsMapLayer | str, context: QgsProcessingContext) -> QgsMa
 
 
 def _crs(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], name: str, context: QgsProcessingContext
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, object], name: str, context: QgsProcessingContext
 ) -> QgsCoordinateReferenceSystem:
     def read() -> QgsCoordinateReferenceSystem:
         own = QgsProcessingContext()

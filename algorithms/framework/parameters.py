@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsProcessing,
@@ -20,6 +20,11 @@ from qgis.core import (
 
 from ...engine.assumptions import DECLARED
 from .translation import tr
+
+if TYPE_CHECKING:
+    from typing import TypeAlias
+
+Parameter: TypeAlias = QgsProcessingParameterDefinition
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -49,13 +54,13 @@ PORTS = (
 )
 
 
-def helped(parameter: Any, text: str) -> Any:
+def helped(parameter: Parameter, text: str) -> Parameter:
     parameter.setDescription(tr(parameter.description()))
     parameter.setHelp(tr(text))
     return parameter
 
 
-def advanced(*parameters: Any) -> Iterator[Any]:
+def advanced(*parameters: Parameter) -> Iterator[Parameter]:
     """They are optional too: the modeler marks a step as broken if it lacks any other, even one with a default."""
     flag = QgsProcessingParameterDefinition.Flag
     for parameter in parameters:
@@ -63,11 +68,15 @@ def advanced(*parameters: Any) -> Iterator[Any]:
         yield parameter
 
 
-def layer(name: str, label: str, text: str, kinds: Sequence[Any], optional: bool = True) -> Any:
+def layer(
+    name: str, label: str, text: str, kinds: Sequence[QgsProcessing.SourceType], optional: bool = True
+) -> QgsProcessingParameterFeatureSource:
     return helped(QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional), text)
 
 
-def field(name: str, label: str, text: str, parent: str, default: str | None = None, several: bool = False) -> Any:
+def field(
+    name: str, label: str, text: str, parent: str, default: str | None = None, several: bool = False
+) -> QgsProcessingParameterField:
     """Any type of field is offered, as numbers are often stored as text."""
     parameter = QgsProcessingParameterField(name, label, default, parent, allowMultiple=several, optional=True)
     return helped(parameter, text)
@@ -75,18 +84,24 @@ def field(name: str, label: str, text: str, parent: str, default: str | None = N
 
 def number(
     name: str, label: str, text: str, default: float | None = None, least: float = 0, most: float | None = None
-) -> Any:
+) -> QgsProcessingParameterNumber:
     """Optional where it has no default."""
     return _number(QgsProcessingParameterNumber.Type.Double, name, label, text, default, least, most)
 
 
-def whole(name: str, label: str, text: str, default: int | None = None, least: int = 0) -> Any:
+def whole(name: str, label: str, text: str, default: int | None = None, least: int = 0) -> QgsProcessingParameterNumber:
     return _number(QgsProcessingParameterNumber.Type.Integer, name, label, text, default, least, None)
 
 
 def _number(
-    kind: Any, name: str, label: str, text: str, default: float | None, least: float, most: float | None
-) -> Any:
+    kind: QgsProcessingParameterNumber.Type,
+    name: str,
+    label: str,
+    text: str,
+    default: float | None,
+    least: float,
+    most: float | None,
+) -> QgsProcessingParameterNumber:
     parameter = QgsProcessingParameterNumber(name, label, kind, default, optional=default is None, minValue=least)
     if most is not None:
         parameter.setMaximum(most)
@@ -97,36 +112,38 @@ def _number(
     return helped(parameter, text)
 
 
-def numbers(name: str, label: str, text: str, default: Iterable[float]) -> Any:
+def numbers(name: str, label: str, text: str, default: Iterable[float]) -> QgsProcessingParameterString:
     listed = " ".join(f"{value:g}" for value in default)
     return helped(QgsProcessingParameterString(name, label, listed or None, optional=not listed), text)
 
 
-def text(name: str, label: str, text: str) -> Any:
+def text(name: str, label: str, text: str) -> QgsProcessingParameterString:
     return helped(QgsProcessingParameterString(name, label, optional=True), text)
 
 
-def choice(name: str, label: str, text: str, options: Sequence[str], default: int = 0) -> Any:
+def choice(name: str, label: str, text: str, options: Sequence[str], default: int = 0) -> QgsProcessingParameterEnum:
     return helped(QgsProcessingParameterEnum(name, label, list(map(tr, options)), defaultValue=default), text)
 
 
-def switch(name: str, label: str, text: str) -> Any:
+def switch(name: str, label: str, text: str) -> QgsProcessingParameterBoolean:
     return helped(QgsProcessingParameterBoolean(name, label, False), text)
 
 
-def ev_share(text: str, default: float | None) -> Any:
+def ev_share(text: str, default: float | None) -> QgsProcessingParameterNumber:
     return number("EV_SHARE", "EV share (0 to 1)", text, default, 0, 1)
 
 
-def seed() -> Any:
+def seed() -> QgsProcessingParameterNumber:
     return whole("SEED", "Random seed", "The same seed gives the same result.", 1)
 
 
-def area(text: str) -> Any:
+def area(text: str) -> QgsProcessingParameterFeatureSource:
     return layer("AREA", "Area", text, [POLYGONS])
 
 
-def sink(name: str, label: str, text: str, kind: Any, by_default: bool = True) -> Any:
+def sink(
+    name: str, label: str, text: str, kind: QgsProcessing.SourceType, by_default: bool = True
+) -> QgsProcessingParameterFeatureSink:
     """Every layer but the main output is optional."""
     parameter = QgsProcessingParameterFeatureSink(
         name, label, kind, optional=name != "OUTPUT", createByDefault=by_default
@@ -134,15 +151,17 @@ def sink(name: str, label: str, text: str, kind: Any, by_default: bool = True) -
     return helped(parameter, text)
 
 
-def file(name: str, label: str, text: str, file_filter: str, by_default: bool = False) -> Any:
+def file(
+    name: str, label: str, text: str, file_filter: str, by_default: bool = False
+) -> QgsProcessingParameterFileDestination:
     return helped(QgsProcessingParameterFileDestination(name, label, file_filter, None, True, by_default), text)
 
 
-def report(text: str, by_default: bool = True) -> Any:
+def report(text: str, by_default: bool = True) -> QgsProcessingParameterFileDestination:
     return file("REPORT", "Report", text, "HTML files (*.html)", by_default)
 
 
-def assumed(*names: str) -> Iterator[Any]:
+def assumed(*names: str) -> Iterator[Parameter]:
     """Parameters for assumptions, from their one declaration."""
     for name in names:
         about = DECLARED[name]
@@ -157,6 +176,6 @@ def assumed(*names: str) -> Iterator[Any]:
             yield number(*words, about.default, about.least, about.most if about.most < float("inf") else None)
 
 
-def max_ports(when_empty: str) -> Any:
+def max_ports(when_empty: str) -> QgsProcessingParameterNumber:
     about = DECLARED["max_ports"]
     return whole(about.parameter, about.title, f"{about.meaning} If empty: {about.default}, {when_empty}.")

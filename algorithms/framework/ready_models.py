@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
 
@@ -14,8 +14,12 @@ from .opened import Opened
 from .reading.sources import passing_text_tables
 from .translation import tr
 from .values import check_values, fault_in_values
-from .writing.destinations import Destinations
+from .writing.destinations import RunDestinations
 from .writing.model_outputs import ModelOutputs
+
+if TYPE_CHECKING:
+    from processing.gui.ContextAction import ContextAction
+    from processing.modeler.ModelerDialog import ModelerDialog
 
 FOLDER = Path(__file__).parents[1] / "models"
 
@@ -43,26 +47,26 @@ class ReadyModel(QgsProcessingModelAlgorithm):
     def createInstance(self) -> ReadyModel:
         return ReadyModel(self.path)
 
-    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+    def checkParameterValues(self, parameters: dict[str, object], context: QgsProcessingContext) -> tuple[bool, str]:
         if fault := fault_in_values(self, parameters, context):
             return False, tr(fault)
         return super().checkParameterValues(passing_text_tables(self, parameters), context)
 
     def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+        self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> bool:
         self._opened = Opened(self, parameters, context)
         return True
 
     def processAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
-    ) -> dict[str, Any]:
+        self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, object]:
         """A step knows only its own inputs and outputs, so the model guards them as a whole."""
         feedback = feedback or QgsProcessingFeedback()
         progress = Progress(on_warning=lambda text: feedback.pushWarning(tr(text)), is_cancelled=feedback.isCanceled)
         with as_processing_errors(), ExitStack() as undo:
             check_values(self, parameters, context, progress)
-            outputs = ModelOutputs(Destinations(self, parameters, context, self._opened))
+            outputs = ModelOutputs(RunDestinations(self, parameters, context, self._opened))
             del self._opened
             undo.callback(outputs.discard, context)
             results = super().processAlgorithm(parameters | outputs.staged_parameters(), context, feedback)
@@ -76,7 +80,7 @@ def ready_models() -> list[ReadyModel]:
     return [ReadyModel(path) for path in sorted(FOLDER.glob("*.model3"))]
 
 
-def open_in_modeler(model: ReadyModel) -> Any:
+def open_in_modeler(model: ReadyModel) -> ModelerDialog:
     """A copy is opened, so that saving it never changes the plugin's own."""
     from processing.modeler.ModelerDialog import ModelerDialog
 
@@ -89,7 +93,7 @@ def open_in_modeler(model: ReadyModel) -> Any:
     return dialog
 
 
-def modeler_action() -> Any:
+def modeler_action() -> ContextAction:
     """The toolbox offers "Edit Model" only for the user's own models, so ours get an entry of their own."""
     from processing.gui.ContextAction import ContextAction
 

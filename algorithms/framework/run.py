@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from qgis.core import (
@@ -35,7 +35,7 @@ class Run:
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
+        parameters: dict[str, object],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
         opened: Opened,
@@ -78,7 +78,7 @@ class Run:
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
 
-    def value(self, name: str) -> Any:
+    def value(self, name: str) -> object:
         return plain_value(self.parameters.get(name), self.context)
 
     def given(self, name: str) -> bool:
@@ -90,7 +90,7 @@ class Run:
 
     def number(self, name: str) -> float:
         if self.given(name):
-            return float(self.value(name))
+            return float(cast("float | str", self.value(name)))
         return self.algorithm.parameterAsDouble({}, name, self.context)
 
     def whole(self, name: str) -> int:
@@ -116,7 +116,7 @@ class Run:
             )
         return tuple(values.tolist())
 
-    def choice(self, name: str) -> Any:
+    def choice(self, name: str) -> int:
         return int(self.number(name)) if self.given(name) else self.algorithm.parameterAsEnum({}, name, self.context)
 
     def switch(self, name: str) -> bool:
@@ -133,7 +133,7 @@ class Run:
         for name in self.declared_assumptions():
             about = DECLARED[name]
             if self.given(about.parameter):
-                read: Any = {tuple: self.numbers, int: self.whole, float: self.number}[type(about.default)]
+                read = {tuple: self.numbers, int: self.whole, float: self.number}[type(about.default)]
                 values[name] = read(about.parameter)
         if "max_ports" not in values and "min_ports" in values:
             values["max_ports"] = max(DECLARED["max_ports"].default, values.get("min_ports", 0))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from difflib import get_close_matches
-from typing import Any
+from typing import cast
 
 from qgis.core import (
     QgsExpression,
@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
 _SWITCHES = ("true", "false", "0", "1", "yes", "y", "t", "on")
 
 
-def plain_value(value: Any, context: QgsProcessingContext) -> Any:
+def plain_value(value: object, context: QgsProcessingContext) -> object:
     """With expressions worked out, and None for a null. A batch run wraps every destination, even an empty one."""
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         value = value.sink
@@ -34,7 +34,7 @@ def plain_value(value: Any, context: QgsProcessingContext) -> Any:
 
 
 def fault_in_values(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, object], context: QgsProcessingContext
 ) -> str:
     """The message for the first value that cannot be read; empty if there is none."""
     for parameter in algorithm.parameterDefinitions():
@@ -48,7 +48,7 @@ def fault_in_values(
 
 
 def check_values(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext, progress: Progress
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, object], context: QgsProcessingContext, progress: Progress
 ) -> None:
     """A model runs its steps without asking them to check their values first."""
     if fault := fault_in_values(algorithm, parameters, context):
@@ -69,16 +69,16 @@ def _expression_error(given: QgsProperty, context: QgsProcessingContext) -> str:
     return str(expression.parserErrorString() or expression.evalErrorString())
 
 
-def _number_in(value: Any) -> float:
+def _number_in(value: object) -> float:
     if isinstance(value, str):
         return float(value) if _NUMBER.fullmatch(value) else math.nan
     try:
-        return float(value)
+        return float(cast(float, value))
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
 
-def _remedy(parameter: QgsProcessingParameterDefinition, value: Any) -> str:
+def _remedy(parameter: QgsProcessingParameterDefinition, value: object) -> str:
     """How a value should have been written; empty if it is fine."""
     kind = parameter.type()
     if kind == "number":

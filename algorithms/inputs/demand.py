@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ..framework.run import Run
 _KINDS = {"": np.nan, "slow": 0.0, "fast": 1.0}
 
 
-def declare_demand(optional: bool = False) -> Iterator[Any]:
+def declare_demand(optional: bool = False) -> Iterator[p.Parameter]:
     yield p.layer(
         "DEMAND",
         "Demand",
@@ -30,7 +29,7 @@ def declare_demand(optional: bool = False) -> Iterator[Any]:
     )
 
 
-def read_ids(run: Run, table: Table, parameter: str, prefix: str = "row ") -> list[Any]:
+def read_ids(run: Run, table: Table, parameter: str, prefix: str = "row ") -> list[object]:
     """Each row's id, or its number in the layer where it has none."""
     values = table.values(run.field(table, parameter, "id"))
     if run.given("COST_MATRIX") and not any(value is not None for value in values):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     pass
 
 
-def declare_fairness() -> Iterator[Any]:
+def declare_fairness() -> Iterator[p.Parameter]:
     text = "For results by zone. If they have a population field, it is used where no population layer is given."
     yield p.layer("ZONES", "Zones", text, [p.POLYGONS])
     text = "Such as income, or the share of homes without parking. Numbers are cut into fifths of the residents."
@@ -41,7 +41,7 @@ def read_residents(run: Run) -> Quantity | None:
     return amounts(run, table, name)
 
 
-def read_groups(table: Table, name: str) -> list[Any]:
+def read_groups(table: Table, name: str) -> list[object]:
     """Each zone's number, or its label if the field holds other text."""
     signed = table.is_score(name)
     if table.readings(name, signed, thousands=False)[1].any() or set(table.texts(name)) <= {"", "c", "n", "x"}:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from ... import engine
 from ...engine import InputError
+from ...engine.arrays import Bools, Floats
 from ..framework import parameters as p
 from ..framework.reading.joins import ids_of, matched
 from ..framework.reading.table import Table
@@ -34,7 +35,7 @@ _LINE_FIELDS = (
 _USUAL = {name: usual for name, usual, _ in _BUS_FIELDS + _LINE_FIELDS}
 
 
-def declare_grid() -> Iterator[Any]:
+def declare_grid() -> Iterator[p.Parameter]:
     yield p.layer(
         "BUSES",
         "Buses or substations",
@@ -55,12 +56,22 @@ def declare_grid() -> Iterator[Any]:
     yield from p.advanced(*p.assumed("min_voltage", "max_voltage", "source_voltage", "power_factor"))
 
 
-def _field(run: Run, table: Table, parameter: str, needed: bool = False) -> Any:
+def _field(run: Run, table: Table, parameter: str, needed: bool = False) -> str | None:
     found = run.field(table, parameter, *_USUAL[parameter])
     return table.require(_USUAL[parameter][0], parameter) if needed and found is None else found
 
 
-def _lines(run: Run, buses: Table) -> dict[str, Any]:
+class _Feeder(TypedDict, total=False):
+    is_source: Bools
+    base_kv: Floats
+    from_bus: list[str]
+    to_bus: list[str]
+    r_ohm: Floats
+    x_ohm: Floats
+    max_kva: Floats
+
+
+def _lines(run: Run, buses: Table) -> _Feeder:
     table = run.table("LINES")
     table.require_rows()
     name = _field(run, table, "IN_SERVICE_FIELD")
@@ -69,15 +80,17 @@ def _lines(run: Run, buses: Table) -> dict[str, Any]:
     table.refuse(name, ~is_open & ~np.isin(states, ("", "1", "true", "yes", "closed")), "is not 0 or 1", "Correct it")
     table.keep(~is_open)
     known = ids_of(buses, _field(run, buses, "BUS_ID_FIELD"))
-    ohms = (
-        table.numbers(_field(run, table, one, True), needed=True, thousands=False) for one in ("R_FIELD", "X_FIELD")
-    )
+
+    def ohms(parameter: str) -> Floats:
+        return table.numbers(_field(run, table, parameter, True), needed=True, thousands=False)
+
     return {
         "is_source": np.isin(buses.texts(_field(run, buses, "BUS_TYPE_FIELD", True)), ("3", "source", "slack")),
         "base_kv": buses.numbers(_field(run, buses, "BUS_KV_FIELD", True), needed=True, least=1e-3, thousands=False),
         "from_bus": matched(table, ids_of(table, _field(run, table, "FROM_FIELD", True)), known),
         "to_bus": matched(table, ids_of(table, _field(run, table, "TO_FIELD", True)), known),
-        **dict(zip(("r_ohm", "x_ohm"), ohms)),
+        "r_ohm": ohms("R_FIELD"),
+        "x_ohm": ohms("X_FIELD"),
         "max_kva": table.numbers(_field(run, table, "MAX_KVA_FIELD"), least=1e-3),
     }
 
@@ -102,5 +115,5 @@ def read_grid(run: Run) -> engine.Grid | None:
     p_kw, q_kvar = (table.numbers(one, needed=one is not None, least=-np.inf) for one in loads)
     ids = table.values(name) if name else table.row_numbers.tolist()
     return engine.Grid(
-        ids, xy, p_kw=p_kw, q_kvar=q_kvar, spare_kw=spare, **(_lines(run, table) if run.given("LINES") else {})
+        ids, xy, p_kw=p_kw, q_kvar=q_kvar, spare_kw=spare, **(_lines(run, table) if run.given("LINES") else _Feeder())
     )

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 from qgis.core import QgsProcessingParameterFile
 
-from ...engine import Polygons
+from ...engine import Assumptions, Polygons
 from ..framework import parameters as p
 from ..framework.frame import WGS84
 from ..framework.lasting import crs_named
@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     pass
 
 
-def declare_file(label: str, text: str, file_filter: str, optional: bool = False) -> Any:
+def declare_file(label: str, text: str, file_filter: str, optional: bool = False) -> p.Parameter:
     filters = f"{file_filter};;All files (*)"
     return p.helped(QgsProcessingParameterFile("INPUT", label, optional=optional, fileFilter=filters), text)
 
 
-def declare_merging() -> Iterator[Any]:
+def declare_merging() -> Iterator[p.Parameter]:
     yield from p.advanced(
         p.number("MERGE_DISTANCE", "Merge rows within (m)", "They form one site. 0 merges only equal coordinates.", 30),
         p.number("FAST_FROM_KW", "Least power of a fast port (kW)", "The default makes 22 kW ports slow.", 23),
@@ -54,7 +54,13 @@ def area_in_degrees(run: Run) -> Polygons | None:
     return area
 
 
-def merging(run: Run) -> dict[str, Any]:
+class Merging(TypedDict):
+    merge_m: float
+    fast_from_kw: float
+    assumptions: Assumptions
+
+
+def merging(run: Run) -> Merging:
     return {
         "merge_m": run.number("MERGE_DISTANCE"),
         "fast_from_kw": run.number("FAST_FROM_KW"),

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ... import engine
@@ -50,7 +48,7 @@ def warn_if_demand_is_the_stations(run: Run, stations_xy: Floats, demand_xy: Flo
         )
 
 
-def declare_weights() -> Any:
+def declare_weights() -> p.Parameter:
     text = (
         "For a plan made with weighted areas: demand goes to the least distance divided by this. Else to the nearest."
     )

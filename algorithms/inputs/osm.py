@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from osgeo import gdal, ogr
 
@@ -52,7 +52,7 @@ def gdal_failures() -> Iterator[list[str]]:
         yield found
 
 
-def _open(path: Path, folder: str, is_sorted: bool, outline: Any) -> Any:
+def _open(path: Path, folder: str, is_sorted: bool, outline: ogr.Geometry | None) -> gdal.Dataset | None:
     settings = Path(folder) / "osmconf.ini"
     settings.write_text(_SETTINGS, encoding="ascii")
     options = [f"CONFIG_FILE={settings}", f"USE_CUSTOM_INDEXING={'YES' if is_sorted else 'NO'}"]
@@ -70,13 +70,13 @@ def _open(path: Path, folder: str, is_sorted: bool, outline: Any) -> Any:
     return dataset
 
 
-def _tags(feature: Any) -> Tags:
+def _tags(feature: ogr.Feature) -> Tags:
     """GDAL leaves the tag area out of all_tags."""
     tags, area = parse_tags(feature.GetField("all_tags") or ""), feature.GetField("area")
     return tags | {"area": area} if area else tags
 
 
-def _id(feature: Any, layer: str) -> str:
+def _id(feature: ogr.Feature, layer: str) -> str:
     if layer == "multipolygons":
         way = feature.GetField("osm_way_id")
         return f"way/{way}" if way else f"relation/{feature.GetField('osm_id')}"
@@ -85,11 +85,15 @@ def _id(feature: Any, layer: str) -> str:
 
 
 def read_objects(
-    path: Path, area: Polygons | None, take: Callable[[str, Tags, Any], None], progress: Progress, is_sorted: bool
+    path: Path,
+    area: Polygons | None,
+    take: Callable[[str, Tags, ogr.Geometry], None],
+    progress: Progress,
+    is_sorted: bool,
 ) -> None:
     """Hand over the id, tags and geometry of each object that may matter and touches the area, which is in degrees."""
 
-    def advance(fraction: float, *ignored: Any) -> bool:
+    def advance(fraction: float, *ignored: object) -> bool:
         # GDAL calls this while it indexes nodes, when no feature comes for a long time.
         return progress.carry_on(fraction)
 
@@ -98,7 +102,7 @@ def read_objects(
         dataset = _open(path, folder, is_sorted, outline)
         if dataset is None:
             failures.append("it is not an .osm or .osm.pbf file")
-        while not failures:
+        while dataset is not None and not failures:
             feature, layer = dataset.GetNextFeature(callback=advance)
             if feature is None:
                 break

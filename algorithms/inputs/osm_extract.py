@@ -8,7 +8,6 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from osgeo import ogr
@@ -31,11 +30,11 @@ class Spool:
         self.fields, self.count = ("id", "name", *fields), 0
         self._file = tempfile.TemporaryFile("w+", encoding="ascii")  # noqa: SIM115
 
-    def add(self, row: Row, shape: Any) -> None:
+    def add(self, row: Row, shape: ogr.Geometry) -> None:
         self._file.write(json.dumps([shape.ExportToWkb().hex(), *(row[name] for name in self.fields)]) + "\n")
         self.count += 1
 
-    def rows(self) -> Iterator[tuple[bytes, list[Any]]]:
+    def rows(self) -> Iterator[tuple[bytes, list[object]]]:
         self._file.seek(0)
         for line in self._file:
             wkb, *values = json.loads(line)
@@ -45,11 +44,11 @@ class Spool:
         self._file.close()
 
 
-def _point_of(shape: Any) -> Any:
+def _point_of(shape: ogr.Geometry) -> ogr.Geometry:
     return shape.PointOnSurface() if shape.GetDimension() == 2 else shape.Centroid()
 
 
-def _mended(shape: Any) -> Any:
+def _mended(shape: ogr.Geometry) -> ogr.Geometry | None:
     """An extract cuts the outlines at its edge, and can leave rings of a point or two."""
     given = Polygons.from_wkb([bytes(shape.ExportToWkb())])
     rings = np.diff(given.starts) > 2
@@ -64,13 +63,13 @@ def _mended(shape: Any) -> Any:
     return ogr.CreateGeometryFromWkb(next(valid.to_wkb())) if valid.areas[0] > 0 else None
 
 
-def _outlines(shape: Any) -> Iterator[Any]:
+def _outlines(shape: ogr.Geometry) -> Iterator[ogr.Geometry]:
     """Each ring of an area, as a line."""
     lines = ogr.ForceToMultiLineString(ogr.ForceToMultiPolygon(shape))
     yield from (lines.GetGeometryRef(k).Clone() for k in range(lines.GetGeometryCount()))
 
 
-def _chargers(osm_id: str, tags: Tags, shape: Any) -> list[Charger]:
+def _chargers(osm_id: str, tags: Tags, shape: ogr.Geometry) -> list[Charger]:
     """The object as a charger, if it is one."""
     if not is_charger(tags) or shape.IsEmpty():
         return []
@@ -106,7 +105,7 @@ class Extract:
         for spool in (self.roads, self.pois, self.land_use, self.parking):
             spool.close()
 
-    def take(self, osm_id: str, tags: Tags, shape: Any) -> None:
+    def take(self, osm_id: str, tags: Tags, shape: ogr.Geometry) -> None:
         self.chargers += _chargers(osm_id, tags, shape)
         if shape.GetGeometryName() == "GEOMETRYCOLLECTION":
             return
@@ -134,7 +133,7 @@ class Extract:
         if tags.get("amenity") == "parking":
             self._take_parking(named, tags, shape)
 
-    def _take_parking(self, named: Row, tags: Tags, shape: Any) -> None:
+    def _take_parking(self, named: Row, tags: Tags, shape: ogr.Geometry) -> None:
         point = _point_of(shape)
         area = shape.GetArea() if shape.GetDimension() == 2 else 0
         row = osm_tags.parking(tags, area * M_PER_DEGREE**2 * math.cos(math.radians(point.GetY())))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import QgsProcessingParameterCrs
+from qgis.PyQt.QtCore import QTime
 
 from ... import engine
 from ...engine import InputError
@@ -20,6 +21,8 @@ from ..framework.reading.table import Table
 from ..framework.run import Run
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from ...engine.demand.people.diary import Chain
     from ...engine.demand.people.requests import TripDemand
 
@@ -64,9 +67,9 @@ def purposes_of(texts: list[str]) -> Ints:
 
 def hours_in(table: Table, name: str) -> Floats:
     """From decimal hours or from hh:mm:ss, which may pass 24."""
-    values = [one.toString("HH:mm:ss") if hasattr(one, "msec") else one for one in table.values(name)]
+    values = [one.toString("HH:mm:ss") if isinstance(one, QTime) else one for one in table.values(name)]
     clocks = {one: _CLOCK.fullmatch(one.strip()) for one in set(values) if isinstance(one, str)}
-    hours = {
+    hours: dict[object, float] = {
         text: np.dot([int(part) for part in found.groups("0")], [1, 1 / 60, 1 / 3600])
         for text, found in clocks.items()
         if found
@@ -122,7 +125,7 @@ def read_diaries(run: Run) -> Chain | None:
     return fit_chain(states_of(people, hours_in(table, start), states), np.nan_to_num(weights, nan=1))
 
 
-def declare_trips(optional: bool) -> Iterator[Any]:
+def declare_trips(optional: bool) -> Iterator[p.Parameter]:
     text = "The output of Simulate Daily Trips, or MATSim's output_trips.csv (also as .gz or .zst)."
     yield p.layer("TRIPS", "Daily trips", text, [p.TABLE], optional)
     yield p.ev_share("The share of these drivers who have an EV. If empty, the ownership model decides.", None)
@@ -170,7 +173,7 @@ def _matsim_columns(run: Run, table: Table) -> tuple[Floats, Floats, Floats, Flo
     )
 
 
-def read_trips(run: Run) -> tuple[engine.Trips, Any]:
+def read_trips(run: Run) -> tuple[engine.Trips, NDArray[np.object_]]:
     """Also give each driver's id. Home is where a driver's last trip home ends, or else the day's last trip."""
     from ...engine.demand.people.diary import HOME
 
@@ -183,7 +186,7 @@ def read_trips(run: Run) -> tuple[engine.Trips, Any]:
         depart, arrive = (hours_in(table, table.needs(name)) for name in ("depart_h", "arrive_h"))
         km = table.numbers(table.needs("km"), needed=True)
         table.refuse(table.needs("arrive_h"), arrive < depart, "is before depart_h", "Let hours run on past 24")
-    number: dict[Any, int] = {}
+    number: dict[object, int] = {}
     person = np.array([number.setdefault(one, len(number)) for one in _persons(table, table.needs("person"))])
     order, to_home = np.lexsort((depart, person)), purposes_of(table.texts(purpose)) == HOME
     homeward = np.lexsort((depart, to_home, person))
@@ -194,7 +197,7 @@ def read_trips(run: Run) -> tuple[engine.Trips, Any]:
     )
 
 
-def read_requests(run: Run, progress: engine.Progress) -> tuple[TripDemand, engine.Trips, Any]:
+def read_requests(run: Run, progress: engine.Progress) -> tuple[TripDemand, engine.Trips, NDArray[np.object_]]:
     """The requests that the trips give; and the trips, with each driver's id."""
     trips, ids = read_trips(run)
     found = engine.estimate_trip_demand(

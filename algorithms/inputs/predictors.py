@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers, QgsRasterLayer
+from qgis.core import QgsMapLayer, QgsProcessing, QgsProcessingParameterMultipleLayers, QgsRasterLayer
 
 from ...engine import InputError, Polygons
 from ...engine.demand.inputs import Quantity, Surroundings
@@ -21,7 +20,7 @@ from .surroundings import amounts
 _ZONE_FIELDS = ("EV_FIELD", "NO_PARKING_FIELD", "AMOUNT_FIELDS", "RATE_FIELDS")
 
 
-def declare_predictors() -> Iterator[Any]:
+def declare_predictors() -> Iterator[p.Parameter]:
     yield from p.advanced(
         p.layer(
             "ZONES",
@@ -56,7 +55,7 @@ def _share(run: Run, table: Table, name: str) -> Quantity:
     return replace(share, values=share.values / 100)
 
 
-def _layer_predictor(run: Run, layer: Any, area: Polygons | None) -> Quantity:
+def _layer_predictor(run: Run, layer: QgsMapLayer, area: Polygons | None) -> Quantity:
     title = f'Layer "{layer.name()}" (PREDICTORS)'
     if isinstance(layer, QgsRasterLayer):
         return read_raster(run, layer, title, area, is_rate=True)
@@ -72,16 +71,15 @@ def _layer_predictor(run: Run, layer: Any, area: Polygons | None) -> Quantity:
 
 
 def read_predictors(run: Run, known: Surroundings, area: Polygons | None) -> Surroundings:
-    found: dict[str, Any] = {}
     predictors = {}
     if any(map(run.given, _ZONE_FIELDS)):
         if not (run.given("ZONES") or run.given("POPULATION")):
             raise InputError(f"{', '.join(filter(run.given, _ZONE_FIELDS))} needs a layer to read from. Give ZONES.")
         table = run.table("ZONES" if run.given("ZONES") else "POPULATION")
         if name := run.field(table, "EV_FIELD"):
-            found["evs"] = amounts(run, table, name)
+            known = replace(known, evs=amounts(run, table, name))
         if name := run.field(table, "NO_PARKING_FIELD"):
-            found["without_parking"] = _share(run, table, name)
+            known = replace(known, without_parking=_share(run, table, name))
         for parameter, is_rate in (("AMOUNT_FIELDS", False), ("RATE_FIELDS", True)):
             for chosen in run.algorithm.parameterAsFields(run.parameters, parameter, run.context):
                 name = table.require(chosen, parameter)
@@ -91,4 +89,4 @@ def read_predictors(run: Run, known: Surroundings, area: Polygons | None) -> Sur
         raise InputError(f"ZONES was given, but none of its fields was chosen. Set one of {', '.join(_ZONE_FIELDS)}.")
     for number, layer in enumerate(run.layers("PREDICTORS"), 1):
         predictors[f'Layer {number}, "{layer.name()}"'] = _layer_predictor(run, layer, area)
-    return replace(known, predictors=predictors, **found)
+    return replace(known, predictors=predictors)

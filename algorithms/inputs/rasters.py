@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
@@ -26,7 +24,9 @@ _LEAST_FILL = 9.9e19
 _SET_NO_DATA = "If that means no data, add it under Layer Properties, Transparency, Additional no data value."
 
 
-def read_raster(run: Run, layer: QgsRasterLayer, title: str, area: Polygons | None, is_rate: bool = False) -> Any:
+def read_raster(
+    run: Run, layer: QgsRasterLayer, title: str, area: Polygons | None, is_rate: bool = False
+) -> engine.Quantity:
     """The first band, as one polygon for each pixel, or for each block of pixels where there are very many."""
     dataset = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
     if dataset is None:
@@ -60,7 +60,7 @@ def read_raster(run: Run, layer: QgsRasterLayer, title: str, area: Polygons | No
 class _Band:
     """Pixels without those that the file, the layer's properties or a well-known code mark as no data."""
 
-    def __init__(self, band: Any, layer: QgsRasterLayer, title: str, is_rate: bool) -> None:
+    def __init__(self, band: gdal.Band, layer: QgsRasterLayer, title: str, is_rate: bool) -> None:
         provider = layer.dataProvider()
         self._band, self._title, self._is_rate = band, title, is_rate
         self._ranges = [(one.min(), one.max()) for one in provider.userNoDataValues(1)]

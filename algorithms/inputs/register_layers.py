@@ -6,9 +6,8 @@ import json
 from collections.abc import Iterable, Iterator
 from itertools import compress
 from pathlib import Path
-from typing import Any
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
@@ -32,7 +31,7 @@ from .osm_extract import read_chargers
 _TEXT_AND_WORKBOOKS = ".csv .tsv .txt .json .geojson .jsonl .ndjson .gz .xlsx .xlsm .xls"
 
 
-def _value(value: Any) -> Any:
+def _value(value: object) -> object:
     value = plain(value)
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
@@ -49,7 +48,7 @@ def _sheet(run: Run, features: Iterator[Feature], crs: Crs | None, progress: Pro
 def sheet_of_table(table: Table, wanted: Bools | None = None) -> Sheet:
     """The attributes alone, of all rows or of those `wanted`."""
     names = table.fields.names()
-    rows: Iterable[tuple[Any, ...]]
+    rows: Iterable[tuple[object, ...]]
     rows = zip(*(map(_value, table.values(name)) for name in names)) if names else [()] * len(table)
     rows = rows if wanted is None else compress(rows, wanted)
     return sheet_of(((dict(zip(names, row)), None) for row in rows), table.progress)
@@ -68,7 +67,7 @@ def sheet_of_layer(run: Run, name: str, progress: Progress) -> Sheet:
     return _sheet(run, features, source.sourceCrs(), progress)
 
 
-def _text(value: Any) -> Any:
+def _text(value: object) -> object:
     """GDAL hands on the bytes of a shapefile that names no encoding, and these are most often Windows-1252."""
     if not isinstance(value, str) or value.isascii():
         return value
@@ -76,16 +75,16 @@ def _text(value: Any) -> Any:
     return value if raw.decode("utf-8", "replace") == value else raw.decode("cp1252", "replace")
 
 
-def _features(layers: list[Any]) -> Iterator[Feature]:
+def _features(layers: list[ogr.Layer]) -> Iterator[Feature]:
     for layer in layers:
         names = [_text(field.GetName()) for field in layer.schema]
         for feature in layer:
             shape = feature.GetGeometryRef()
             text = None if shape is None else shape.GetLinearGeometry().ExportToJson()
-            yield {name: _text(feature.GetField(k)) for k, name in enumerate(names)}, json.loads(text or "null")
+            yield {str(name): _text(feature.GetField(k)) for k, name in enumerate(names)}, json.loads(text or "null")
 
 
-def _chosen_layers(dataset: Any, path: Path, wanted: str) -> list[Any]:
+def _chosen_layers(dataset: gdal.Dataset, path: Path, wanted: str) -> list[ogr.Layer]:
     """The folders of a KML file are layers to GDAL, and are read together."""
     layers = [dataset.GetLayer(k) for k in range(dataset.GetLayerCount())]
     found = [one for one in layers if one.GetName().lower() == wanted.lower()] if wanted else layers

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from ..framework.reading.table import Table
 from ..framework.run import Run
 from .road_schemas import CLASS_FIELDS, read_roads
 
+if TYPE_CHECKING:
+    from ...engine.demand.traffic.flows import Curve
 
-def declare_class_field() -> Any:
+
+def declare_class_field() -> p.Parameter:
     return p.field(
         "ROAD_CLASS_FIELD",
         "Road class field",
@@ -30,7 +33,7 @@ def declare_class_field() -> Any:
     )
 
 
-def declare_roads(text: str) -> Iterator[Any]:
+def declare_roads(text: str) -> Iterator[p.Parameter]:
     yield p.layer("ROADS", "Roads", text, [p.LINES])
     yield from p.advanced(
         p.choice(
@@ -44,7 +47,7 @@ def declare_roads(text: str) -> Iterator[Any]:
     yield from _declare_network(500)
 
 
-def declare_traffic_roads(curve: int = 0) -> Iterator[Any]:
+def declare_traffic_roads(curve: int = 0) -> Iterator[p.Parameter]:
     yield p.layer(
         "ROADS", "Roads", "With their class, and if you have them, speeds, lanes and directions.", [p.LINES], False
     )
@@ -68,7 +71,7 @@ def declare_traffic_roads(curve: int = 0) -> Iterator[Any]:
     )
 
 
-def _declare_network(farthest_m: float) -> Iterator[Any]:
+def _declare_network(farthest_m: float) -> Iterator[p.Parameter]:
     yield from p.advanced(
         declare_class_field(),
         p.field(
@@ -118,16 +121,16 @@ def read_motor_roads(run: Run) -> engine.Lines:
     return roads.lines
 
 
-def read_kerbs(run: Run) -> dict[str, Any]:
+def read_kerbs(run: Run) -> tuple[engine.Lines, Bools]:
     """The roads, and which of them have a kerb to park at."""
     roads, table = read_roads(run), run.table("ROADS")
     usable = np.array(by_text(roads.classes, has_kerb)) & roads.drivable & (read_levels(run, table) == 0)
     if not usable.all():
         run.progress.info(f"{table.title}: {(~usable).sum():,} roads have no kerb to park at.")
-    return {"roads": roads.lines, "has_kerb": usable}
+    return roads.lines, usable
 
 
-def read_network(run: Run, progress: Progress) -> Any:
+def read_network(run: Run, progress: Progress) -> engine.RoadNetwork:
     roads, table, for_traffic = read_roads(run), run.table("ROADS"), run.declares("CURVE")
     mode = engine.Mode.DRIVING_TIME if for_traffic else engine.Mode(run.choice("TRAVEL_MODE"))
     classes, usable = roads.classes, roads.drivable if mode.is_driving else roads.walkable
@@ -147,8 +150,8 @@ def read_network(run: Run, progress: Progress) -> Any:
         speed_kmh=_speeds(run, table, classes, usable) if mode == engine.Mode.DRIVING_TIME else 1,
         level=read_levels(run, table),
         usable=usable,
-        **(_capacities(run, table, classes) if for_traffic else {}),
-        crossings=run.choice("CROSSINGS") or automatic,
+        **(_capacities(run, table, classes) if for_traffic else _Capacities()),
+        crossings=engine.Crossings(run.choice("CROSSINGS")) or automatic,
         tolerance_m=run.number("ROAD_TOLERANCE"),
         max_snap_m=run.number("MAX_SNAP"),
         progress=progress,
@@ -208,7 +211,13 @@ def read_levels(run: Run, table: Table) -> Ints:
     return levels
 
 
-def _capacities(run: Run, table: Table, classes: list[str]) -> dict[str, Any]:
+class _Capacities(TypedDict, total=False):
+    road_class: list[str]
+    lanes: Floats
+    capacity: Floats
+
+
+def _capacities(run: Run, table: Table, classes: list[str]) -> _Capacities:
     texts = table.texts(run.field(table, "LANES_FIELD", "lanes"))
     lanes = np.array(by_text(texts, lambda text: speed_of(text, 1)), dtype=float)
     capacity = table.numbers(run.field(table, "CAPACITY_FIELD", "capacity"))
@@ -229,3 +238,9 @@ def read_flow(run: Run, *usual: str) -> Floats | None:
     if np.isnan(flow).any():
         run.progress.warn(table.describe(name, np.isnan(flow), "is empty") + " Those roads have no traffic.")
     return flow
+
+
+def read_curve(run: Run) -> Curve:
+    from ...engine.demand.traffic.flows import Curve
+
+    return Curve(run.choice("CURVE"))

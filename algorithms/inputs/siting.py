@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
+from ...engine import Assumptions
 from ..framework import parameters as p
 from ..framework.run import Run
 from .stations import declare_overrides
 
 
-def declare_sites() -> Iterator[Any]:
+def declare_sites() -> Iterator[p.Parameter]:
     yield p.layer(
         "CANDIDATES",
         "Candidate sites",
@@ -22,7 +23,7 @@ def declare_sites() -> Iterator[Any]:
     )
 
 
-def declare_limits() -> Iterator[Any]:
+def declare_limits() -> Iterator[p.Parameter]:
     yield p.whole(
         "COUNT",
         "Number of new stations",
@@ -32,7 +33,7 @@ def declare_limits() -> Iterator[Any]:
     yield from p.assumed("radius_m")
 
 
-def declare_spacing() -> Iterator[Any]:
+def declare_spacing() -> Iterator[p.Parameter]:
     yield p.number("MIN_SPACING", "Least spacing (m)", "From a new station to any other, in a straight line.", 0)
     yield p.field(
         "ROLE_FIELD",
@@ -42,7 +43,7 @@ def declare_spacing() -> Iterator[Any]:
     )
 
 
-def declare_tuning() -> Iterator[Any]:
+def declare_tuning() -> Iterator[p.Parameter]:
     yield from declare_spacing()
     yield from p.assumed("decay", *p.PRICES, "max_wait_min", "min_ports")
     yield p.max_ports("or no limit with a number of stations and no budget")
@@ -58,14 +59,25 @@ def declare_tuning() -> Iterator[Any]:
     yield from declare_search()
 
 
-def declare_search() -> Iterator[Any]:
+def declare_search() -> Iterator[p.Parameter]:
     yield p.number(
         "TIME_LIMIT", "Time limit (seconds)", "The search then stops with its best plan. 0 means no limit.", 300
     )
     yield p.seed()
 
 
-def read_limits(run: Run) -> dict[str, Any]:
+class Limits(TypedDict):
+    count: int | None
+    budget: float | None
+    min_spacing_m: float
+    limit_ports: bool
+    full_size: bool
+    time_limit_s: float
+    seed: int
+    assumptions: Assumptions
+
+
+def read_limits(run: Run) -> Limits:
     """Keywords for the engine. A count or budget of 0 beside the other limit means none, as a spin box may hold 0."""
     count, budget = run.whole("COUNT") if run.given("COUNT") else None, run.number_or_none("BUDGET")
     if count == 0 and (

@@ -42,7 +42,7 @@ class SitingCase:
         return self.demand, None if self.candidates is None else self.candidates.stations, self.existing
 
 
-def declare_case(limits: Iterable[Any]) -> Iterator[Any]:
+def declare_case(limits: Iterable[p.Parameter]) -> Iterator[p.Parameter]:
     yield from declare_demand()
     yield from declare_sites()
     yield p.choice(
@@ -103,7 +103,7 @@ def declare_case(limits: Iterable[Any]) -> Iterator[Any]:
     )
 
 
-def _priority(run: Run) -> Any:
+def _priority(run: Run) -> engine.Priority | None:
     weight, share = run.number_or_none("PRIORITY_WEIGHT"), run.number("PRIORITY_SHARE")
     if run.given("PRIORITY_ZONES"):
         return engine.Priority(run.table("PRIORITY_ZONES").polygons(), weight, share)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .demand import read_ids
 from .standing import leave_out_unusable, says_new, warn_of_missing_ports
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     pass
 
 _ROLES = ("", "candidate", "required", "forbidden", "competitor")
@@ -39,7 +41,7 @@ class StationLayer:
         return self.table, np.arange(len(self.stations))
 
 
-def declare_overrides(parent: str) -> Iterator[Any]:
+def declare_overrides(parent: str) -> Iterator[p.Parameter]:
     for name, _, parameter, meaning in OVERRIDES:
         text = f"Overrides the general {meaning} where it has a value. By default the field {name}, if there is one."
         yield p.field(
@@ -62,7 +64,7 @@ def _is_new(table: Table, has_ports: Bools) -> Bools:
     return says_new(table) | ((np.array(table.texts(table.find("status"))) == "") & ~has_ports)
 
 
-def _roles(run: Run, table: Table, parameter: str) -> Any:
+def _roles(run: Run, table: Table, parameter: str) -> NDArray[np.object_]:
     name = run.field(table, parameter, "role")
     roles = np.array(table.texts(name), dtype=object)
     unknown = ~np.isin(roles, _ROLES)

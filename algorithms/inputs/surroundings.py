@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from qgis.core import QgsProcessingParameterMapLayer, QgsRasterLayer
 
 from ... import engine
 from ...engine import InputError, Polygons
+from ...engine.arrays import Floats
 from ...engine.demand.inputs import PERIOD_HOURS, PERIOD_WEIGHTS, Observed, Quantity, Surroundings, time_weighted_price
 from ..framework import parameters as p
 from ..framework.reading.table import Table
@@ -21,7 +22,7 @@ from .zones import POPULATION_FIELDS
 _PERIODS = ("PEAK_PRICE_FIELD", "FLAT_PRICE_FIELD", "VALLEY_PRICE_FIELD")
 
 
-def declare_population() -> Iterator[Any]:
+def declare_population() -> Iterator[p.Parameter]:
     yield p.helped(
         QgsProcessingParameterMapLayer(
             "POPULATION", "Population", optional=True, types=[p.POLYGONS, p.POINTS, p.RASTER]
@@ -33,7 +34,7 @@ def declare_population() -> Iterator[Any]:
     )
 
 
-def declare_surroundings() -> Iterator[Any]:
+def declare_surroundings() -> Iterator[p.Parameter]:
     yield p.area("The area to plan for. By default the ground that the population covers, or the extent of the inputs.")
     yield from declare_population()
     yield p.layer(
@@ -49,7 +50,7 @@ def declare_surroundings() -> Iterator[Any]:
     )
 
 
-def declare_fleet() -> Any:
+def declare_fleet() -> p.Parameter:
     return p.number(
         "EV_COUNT",
         "Number of EVs",
@@ -58,7 +59,7 @@ def declare_fleet() -> Any:
     )
 
 
-def declare_usage(parent: str) -> Iterator[Any]:
+def declare_usage(parent: str) -> Iterator[p.Parameter]:
     yield p.field("USAGE_FIELD", "Observed use field (kWh)", "The energy that each station delivered.", parent)
     yield from p.advanced(
         p.number(
@@ -70,7 +71,7 @@ def declare_usage(parent: str) -> Iterator[Any]:
     )
 
 
-def declare_prices(parent: str) -> Iterator[Any]:
+def declare_prices(parent: str) -> Iterator[p.Parameter]:
     yield from p.advanced(
         p.field(
             "PRICE_FIELD", "Price field (money a kWh)", "Use at dear stations is corrected to a fair price.", parent
@@ -108,9 +109,18 @@ def declare_prices(parent: str) -> Iterator[Any]:
     )
 
 
-def amounts(run: Run, table: Table, name: str, is_rate: bool = False, **limits: Any) -> Quantity:
+def amounts(
+    run: Run,
+    table: Table,
+    name: str,
+    is_rate: bool = False,
+    *,
+    least: float = 0,
+    most: float = np.inf,
+    signed: bool | None = None,
+) -> Quantity:
     places = table.places()
-    values = table.numbers(name, **limits)
+    values = table.numbers(name, least=least, most=most, signed=signed)
     # Codes for no data have had a warning of their own.
     if np.isnan(values).any() and (empty := np.array(table.texts(name)) == "").any():
         run.progress.warn(table.describe(name, empty, "is empty") + " Those rows are left out.")
@@ -126,7 +136,12 @@ def read_population(run: Run, area: Polygons | None) -> Quantity:
     return amounts(run, table, run.value_field(table, "POPULATION_FIELD", *POPULATION_FIELDS))
 
 
-def _land_use(run: Run) -> dict[str, Any]:
+class _LandUse(TypedDict, total=False):
+    land_use: Polygons
+    land_use_classes: list[str]
+
+
+def _land_use(run: Run) -> _LandUse:
     table = run.table("LAND_USE")
     polygons = table.polygons()
     name = run.field(table, "LAND_USE_FIELD", "land_use", "landuse", "class", "fclass")
@@ -138,18 +153,17 @@ def _land_use(run: Run) -> dict[str, Any]:
     return {"land_use": polygons, "land_use_classes": classes}
 
 
-def read_surroundings(run: Run, area: Polygons | None, **more: Any) -> Surroundings:
+def read_surroundings(run: Run, area: Polygons | None) -> Surroundings:
     pois, roads, land_use = (run.table_with_rows(name) for name in ("POIS", "ROADS", "LAND_USE"))
     return engine.Surroundings(
         population=read_population(run, area) if run.given("POPULATION") else None,
         pois=pois.all_points()[0] if pois else None,
         roads=read_motor_roads(run) if roads else None,
-        **(_land_use(run) if land_use else {}),
-        **more,
+        **(_land_use(run) if land_use else _LandUse()),
     )
 
 
-def read_use(run: Run, table: Table) -> Any:
+def read_use(run: Run, table: Table) -> Floats:
     """Each station's daily kWh, NaN where it was not observed."""
     name = run.value_field(table, "USAGE_FIELD", "use_kwh", "usage")
     use = table.numbers(name) / run.number("USAGE_DAYS")
@@ -189,5 +203,5 @@ def read_observed(run: Run, name: str) -> Observed:
     )
 
 
-def declare_cell_size() -> Any:
+def declare_cell_size() -> p.Parameter:
     return p.number("CELL_SIZE", "Cell size (m)", "The side of a grid cell. It does not change the total.", 250, 1)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from ... import engine
 from ...engine import InputError, Progress
 from ...engine.ids import id_text, respellings
+from ...engine.travel import Travel
 from ..framework import parameters as p
 from ..framework.reading.joins import ids_of, respelled
 from ..framework.reading.table import Table
@@ -24,7 +25,7 @@ _MATRIX_FIELDS = (
 )
 
 
-def declare_matrix(sites: str) -> Iterator[Any]:
+def declare_matrix(sites: str) -> Iterator[p.Parameter]:
     yield from p.advanced(
         p.layer(
             "COST_MATRIX",
@@ -41,7 +42,11 @@ def declare_matrix(sites: str) -> Iterator[Any]:
     )
 
 
-def read_travel(run: Run, progress: Progress) -> dict[str, Any]:
+class TravelKeyword(TypedDict, total=False):
+    travel: Travel
+
+
+def read_travel(run: Run, progress: Progress) -> TravelKeyword:
     """The `travel` keyword for an engine call; none for straight lines."""
     if run.given("ROADS") and run.given("COST_MATRIX"):
         raise InputError("Both ROADS and COST_MATRIX were given, and only one can measure distance. Leave one out.")
@@ -70,7 +75,7 @@ def _matched(table: Table, ids: list[str], partners: list[str], known: set[str])
     return respelled(table, ids, {one: other for one, other in changes.items() if one not in apart})
 
 
-def _matrix(run: Run) -> Any:
+def _matrix(run: Run) -> engine.CostMatrix:
     table = run.table("COST_MATRIX")
     table.require_rows()
     origin, destination, cost = (

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ _AMOUNTS = (
 )
 
 
-def declare_zones(text: str, optional: bool) -> Iterator[Any]:
+def declare_zones(text: str, optional: bool) -> Iterator[p.Parameter]:
     yield p.layer("ZONES", "Zones", text, [p.POLYGONS, p.POINTS], optional)
     yield p.field("POPULATION_FIELD", "Population field", "The number of residents. By default population.", "ZONES")
     yield from p.advanced(
@@ -40,7 +39,7 @@ def declare_zones(text: str, optional: bool) -> Iterator[Any]:
     )
 
 
-def declare_od(text: str) -> Iterator[Any]:
+def declare_od(text: str) -> Iterator[p.Parameter]:
     yield p.layer("OD", "Table of trips between zones", text, [p.TABLE])
     yield from p.advanced(
         p.field(
@@ -113,7 +112,7 @@ def read_zones(run: Run) -> tuple[engine.Zones, bool]:
     return engine.Zones(places, amounts[0], amounts[1], amounts[2], zone_ids(run, table)), has_residents
 
 
-def declare_driver_count() -> Iterator[Any]:
+def declare_driver_count() -> Iterator[p.Parameter]:
     yield p.whole(
         "DRIVER_COUNT", "Number of drivers", "To draw from the zones. If empty, it follows their residents.", least=1
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -18,8 +18,9 @@ def write_demand(outputs: Outputs, name: str, demand: Demand) -> None:
         outputs.layer(name, demand.polygons, values, "demand")
 
 
-def write_timed_demand(outputs: Outputs, demand: Demand, **more: Any) -> None:
+def write_timed_demand(outputs: Outputs, demand: Demand, **more: Iterable[object] | None) -> None:
     stays = {} if np.isnan(demand.stay_h).all() else {"stay_h": demand.stay_h}
     timing = {"kind": np.where(demand.fast, "fast", "slow"), "hour": demand.hour, **stays}
-    values = columns(kwh_day=demand.kwh_day, sessions=demand.sessions, **timing, **more)
+    known = {name: values for name, values in more.items() if values is not None}
+    values = columns(kwh_day=demand.kwh_day, sessions=demand.sessions, **timing, **known)
     outputs.layer("OUTPUT", demand.xy, values, "timed_demand")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,11 +27,11 @@ if TYPE_CHECKING:
     from ...engine.sizing.stations import SizedStations
 
 
-def sized_columns(sized: SizedStations, **more: Any) -> list[Column]:
+def sized_columns(sized: SizedStations, **more: Iterable[object]) -> list[Column]:
     stations = sized.stations
     own_prices = {field: getattr(stations, attribute) for field, attribute, _, _ in OVERRIDES}
     own_prices["cable_m"] = stations.cable_m
-    robust = {} if sized.protection is None else {"protection": sized.protection, "worst_wait": sized.worst_wait_min}
+    robust = {"protection": sized.protection, "worst_wait": sized.worst_wait_min}
     return columns(
         status=np.where(stations.new, "new", "existing"),
         **more,
@@ -49,12 +50,15 @@ def sized_columns(sized: SizedStations, **more: Any) -> list[Column]:
         need_fast=sized.needed_fast,
         **{field: values for field, values in own_prices.items() if not np.isnan(values).all()},
         **({"bus": stations.bus} if any(bus is not None for bus in stations.bus) else {}),
-        **robust,
+        **{name: values for name, values in robust.items() if sized.protection is not None and values is not None},
     ) + added_columns(stations, sized.added_ports)
 
 
 def plan_columns(
-    plan: AnyPlan, standing: list[StationLayer], candidates: StationLayer | None, last: dict[str, Any] | None = None
+    plan: AnyPlan,
+    standing: list[StationLayer],
+    candidates: StationLayer | None,
+    last: Mapping[str, Iterable[object]] | None = None,
 ) -> list[Column]:
     rank = np.where(plan.stations.new, plan.rank, np.nan)
     return labelled(plan, standing, candidates, sized_columns(plan.sized, rank=rank) + columns(**last or {}))
@@ -86,12 +90,12 @@ def labelled(
     return made
 
 
-def labels_of(names: list[Any], ids: list[Any]) -> list[str]:
+def labels_of(names: list[object], ids: list[object]) -> list[str]:
     """What to call each row in a report."""
     return [id_text(name if name not in (None, "") else one) for name, one in zip(names, ids)]
 
 
-def ids_in(made: list[Column]) -> list[Any]:
+def ids_in(made: list[Column]) -> list[object]:
     return next(column.values for column in made if column.name.lower() == "id")
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..framework.writing.fields import TEXT, Column, columns, new_field
 
@@ -28,7 +28,9 @@ def distinct_ids(ids: list[str]) -> list[str]:
     return distinct
 
 
-def filled_column(made: list[Column], name: str, values: list[Any], at: int, overwrite: bool = False) -> list[Column]:
+def filled_column(
+    made: list[Column], name: str, values: Sequence[object], at: int, overwrite: bool = False
+) -> list[Column]:
     """Add a text column, or fill the gaps in the user's own."""
     own = next((column for column in made if column.name.lower() == name), None)
     if own is None:

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsRasterLayer,
@@ -43,7 +43,7 @@ class Look:
             LOOKS[self.style](layer)
 
 
-def _depth(layer: Any) -> int:
+def _depth(layer: QgsMapLayer) -> int:
     """Points lie on top, then lines, then polygons that can be seen through, then all that hides what is below."""
     if not isinstance(layer, QgsVectorLayer) or not layer.isSpatial():
         return 3
@@ -74,7 +74,9 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         super().__init__()
         self._look, self._closing = look, closing
 
-    def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: Any) -> None:
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
         self._look.put_on(layer)
         layer.triggerRepaint()
         # Newer versions add the layer to the tree only after this.

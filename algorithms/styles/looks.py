@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -16,15 +15,18 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsHeatmapRenderer,
     QgsLineSymbol,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
+    QgsRasterLayer,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
+    QgsSymbol,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -55,7 +57,7 @@ def _line(colour: str, width: float) -> QgsLineSymbol:
     return QgsLineSymbol.createSimple({"color": colour, "width": str(width)})
 
 
-def _rules(layer: QgsVectorLayer, rules: Sequence[tuple[str, str, Any]]) -> None:
+def _rules(layer: QgsVectorLayer, rules: Sequence[tuple[str, str, QgsSymbol]]) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=tr(label)))
@@ -77,7 +79,7 @@ def _graduated(layer: QgsVectorLayer, field: str, colours: Sequence[str], unit: 
     layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
 
 
-def _categories(layer: QgsVectorLayer, field: str, symbols: dict[str, Any]) -> None:
+def _categories(layer: QgsVectorLayer, field: str, symbols: dict[str, QgsSymbol]) -> None:
     categories = [
         QgsRendererCategory(value, symbol, tr(value.capitalize() or "Other")) for value, symbol in symbols.items()
     ]
@@ -140,7 +142,7 @@ def _flows(layer: QgsVectorLayer) -> None:
     _rules(layer, rules)
 
 
-def _any_shape(layer: QgsVectorLayer, colour: str, size: float) -> Any:
+def _any_shape(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
     is_point = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     return _marker(colour, size) if is_point else _fill(colour, "white", 0.1)
 
@@ -154,7 +156,7 @@ def _residuals(layer: QgsVectorLayer) -> None:
     _rules(layer, [(label, condition, _any_shape(layer, colour, 2)) for label, condition, colour in classes])
 
 
-def _heat(layer: Any) -> None:
+def _heat(layer: QgsRasterLayer) -> None:
     top = layer.dataProvider().bandStatistics(1).maximumValue or 1.0
     ramp, shader = QgsColorRampShader(0, top), QgsRasterShader()
     stops = np.linspace(0, top, len(HEAT)).tolist()
@@ -168,7 +170,7 @@ def _heat(layer: Any) -> None:
     layer.setRenderer(renderer)
 
 
-def _single(make: Callable[[], Any]) -> Callable[[QgsVectorLayer], None]:
+def _single(make: Callable[[], QgsSymbol]) -> Callable[[QgsVectorLayer], None]:
     return lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(make()))
 
 
@@ -180,7 +182,7 @@ _LAND_USES = {
     "public": "#a9cde3",
 }
 
-LOOKS: dict[str, Callable[[Any], None]] = {
+LOOKS: dict[str, Callable[[QgsMapLayer], None]] = {
     "demand": lambda layer: _graduated(layer, "kwh_km2", HEAT, "kWh a day per km²"),
     "heat": _heat,
     "stations": _stations,

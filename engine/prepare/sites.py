@@ -28,7 +28,7 @@ class Sites:
     """`columns` are ours and `fields` the file's own. Where rows were merged, their distinct texts are listed."""
 
     degrees: Floats
-    columns: dict[str, object]
+    columns: dict[str, Iterable[object]]
     fields: dict[str, list[str]]
     slow_ports: int
     fast_ports: int
@@ -158,7 +158,7 @@ def form_sites(
     slow, fast, power, assumed = (sums_by(site, column, size) for column in counts.T)
     site_of = dict(zip(wholes, site.tolist()))
     site = np.array([site_of[device.part_of or device] for device in used])
-    columns: dict[str, object] = {
+    columns: dict[str, Iterable[object]] = {
         "id": [wholes[row].id or f"line {wholes[row].line}" for row in first],
         "name": _listed((device.name for device in used), site),
         "status": ["existing"] * size,

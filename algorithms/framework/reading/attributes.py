@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import qgis.core
@@ -25,12 +24,12 @@ _KEYS = ("fid", "id", "objectid", "ogc_fid", *COORDINATES)
 _UNSET = getattr(qgis.core, "QgsUnsetAttributeValue", type(None))
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> object:
     """None for a null, which is a QVariant under Qt5."""
     return None if isinstance(value, _UNSET) or (isinstance(value, QVariant) and value.isNull()) else value
 
 
-def _entered(value: Any) -> Any:
+def _entered(value: object) -> object:
     """A value of a numeric field. Until edits are saved it may be text, or a stand-in such as "Autogenerate"."""
     if not isinstance(value, str):
         return value
@@ -41,12 +40,12 @@ def _entered(value: Any) -> Any:
 class Attributes:
     """`separator` is that of a text file, and `typed_from` the text file from which QGIS made typed fields."""
 
-    def __init__(self, title: str, fields: QgsFields, rows: list[tuple[Any, ...]], progress: Progress) -> None:
+    def __init__(self, title: str, fields: QgsFields, rows: list[tuple[object, ...]], progress: Progress) -> None:
         self.title, self.fields, self.progress = title, fields, progress
         self.row_numbers = np.arange(1, len(rows) + 1)
         self.separator, self._rows, self._all_rows = "", rows, rows
         self.typed_from: Path | None = None
-        self._derived: dict[str, list[Any]] = {}
+        self._derived: dict[str, list[object]] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -85,7 +84,7 @@ class Attributes:
     def numeric_fields(self) -> list[str]:
         return [field.name() for field in self.fields if field.isNumeric() and field.name().lower() not in _KEYS]
 
-    def derive(self, name: str, values: list[Any]) -> None:
+    def derive(self, name: str, values: list[object]) -> None:
         """Add a column that is read as a field is, and written to no output. A field of that name comes first."""
         if self.find(name) is None:
             self._derived[name] = values
@@ -94,7 +93,7 @@ class Attributes:
         self._rows, self.row_numbers = [self._rows[k] for k in rows], self.row_numbers[rows]
         self._derived = {name: [values[k] for k in rows] for name, values in self._derived.items()}
 
-    def values(self, name: str | None, left_out_too: bool = False) -> list[Any]:
+    def values(self, name: str | None, left_out_too: bool = False) -> list[object]:
         if name is None:
             return [None] * len(self)
         if name in self._derived:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,7 +18,7 @@ COORDINATES = ("x", "y", *LATITUDES, *LONGITUDES)
 _SAMPLE = 2000
 
 
-def _mark_of_file(columns: dict[str, list[Any]], name: str, separator: str, written: str) -> str | None:
+def _mark_of_file(columns: dict[str, list[object]], name: str, separator: str, written: str) -> str | None:
     """The decimal mark of a column whose doubtful values hold the mark `written`.
 
     It is "" if nothing speaks against a decimal point, and None if the signs conflict or point neither way.
@@ -37,7 +37,7 @@ def _mark_of_file(columns: dict[str, list[Any]], name: str, separator: str, writ
     return "" if written == "." and not (shown or is_grouped or separator == ";") else None
 
 
-def _refuse_if_mistyped(table: Attributes, name: str, values: list[Any]) -> None:
+def _refuse_if_mistyped(table: Attributes, name: str, values: list[object]) -> None:
     """Add Delimited Text Layer turns 12.345 into twelve, even in a file with decimal commas."""
     numbers = np.array([one for one in values if isinstance(one, float)])
     if table.typed_from is None or not (numbers % 1).any() or not np.allclose(numbers, numbers.round(3), 0, 1e-9):
@@ -55,14 +55,14 @@ def _refuse_if_mistyped(table: Attributes, name: str, values: list[Any]) -> None
         )
 
 
-def decimal_mark(table: Attributes, name: str, values: list[Any]) -> str:
+def decimal_mark(table: Attributes, name: str, values: list[object]) -> str:
     """The mark that the rest of the table shows, or "" if none is needed. A column that stays in doubt is refused."""
     if table.typed_from is not None:
         _refuse_if_mistyped(table, name, values)
     doubtful = two_ways(values)
     if not doubtful.any():
         return ""
-    example = values[int(doubtful.argmax())].strip()
+    example = str(values[int(doubtful.argmax())]).strip()
     written = "." if "." in example else ","
     columns = {other: table.values(other) for other in [*table.fields.names(), name]}
     mark = _mark_of_file(columns, name, table.separator, written)

@@ -7,9 +7,10 @@ and drops the values that overrun the header. A layer of the project is read as 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.core import (
+    QgsFeatureSource,
     QgsProcessingAlgorithm,
     QgsProperty,
     QgsProviderRegistry,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from ..run import Run
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: object) -> list[object]:
     return value if isinstance(value, list) else [value]
 
 
@@ -35,7 +36,7 @@ def _text_file(value: object) -> Path | None:
     return Path(value) if isinstance(value, str) and is_delimited(Path(value)) else None
 
 
-def passing_text_tables(algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any]) -> dict[str, Any]:
+def passing_text_tables(algorithm: QgsProcessingAlgorithm, parameters: dict[str, object]) -> dict[str, object]:
     """The parameters for QGIS's own check, which would say "not found" of a text table that it cannot open."""
     passed = dict(parameters)
     for one in algorithm.parameterDefinitions():
@@ -74,7 +75,7 @@ def _with_header(run: Run, table: Table) -> Table:
     return table
 
 
-def table_of(run: Run, name: str, source: Any, layer: QgsVectorLayer | None) -> Table:
+def table_of(run: Run, name: str, source: QgsFeatureSource, layer: QgsVectorLayer | None) -> Table:
     """From what QGIS opened: a feature source or a layer."""
     title = f'Layer "{source.sourceName()}" ({name})'
     if any("\0" in field for field in source.fields().names()):

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsField, QgsFields, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QVariant
 
 from ....engine import InputError, Lines, Polygons, Progress
@@ -26,30 +34,30 @@ __all__ = ["Table", "plain"]
 class Table(Attributes):
     """Read the geometry before the columns: rows without usable geometry are dropped, with a warning."""
 
-    def __init__(self, source: Any, title: str, frame: Frame, progress: Progress) -> None:
-        """`source` is a feature source, a layer, or a text table."""
+    def __init__(self, source: QgsFeatureSource | Delimited, title: str, frame: Frame, progress: Progress) -> None:
         self._frame = frame
-        self._shapes: list[Any] = []
+        self._shapes: list[QgsGeometry | tuple[float, float] | None] = []
         self._points: tuple[Floats, Ints] | None = None
         self._polygons: Polygons | None = None
+        self.crs: QgsCoordinateReferenceSystem | None = None
         if isinstance(source, Delimited):
             fields = QgsFields()
             for name in source.names:
                 fields.append(QgsField(name, QVariant.String))
-            super().__init__(title, fields, source.rows, progress)
+            super().__init__(title, fields, list(source.rows), progress)
             self.separator, self._shapes = source.separator, [None] * len(self)
             self._has_geometry = False
         else:
             refuse_above(source.featureCount(), MAX_FEATURES, f"features of {title}", "Clip the layer to the area.")
             super().__init__(title, source.fields(), self._read(source, progress), progress)
             self._has_geometry = source.wkbType() != QgsWkbTypes.Type.NoGeometry
-        self.crs: Any = source.sourceCrs() if self._has_geometry else None
+            self.crs = source.sourceCrs() if self._has_geometry else None
         if not self._has_geometry:
             # Spreadsheets leave rows of separators or spaces behind.
             filled = [any(plain(one) is not None and str(one).strip() for one in row) for row in self._rows]
             self.keep(np.array(filled, dtype=bool))
 
-    def _read(self, source: Any, progress: Progress) -> list[tuple[Any, ...]]:
+    def _read(self, source: QgsFeatureSource, progress: Progress) -> list[tuple[object, ...]]:
         rows = []
         # Invalid geometry is repaired here, so Processing's own check must not stop the run.
         options = [QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks]

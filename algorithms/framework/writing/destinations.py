@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -67,13 +66,13 @@ class Destination:
             context.addLayerToLoadOnCompletion(self.source, details)
 
 
-class Destinations:
+class RunDestinations:
     """The outputs that have an address, by parameter. None of them replaces an input or another output."""
 
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
+        parameters: dict[str, object],
         context: QgsProcessingContext,
         opened: Opened,
     ) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsField
@@ -182,30 +182,31 @@ FIELDS = {
     "modelled": (NUMBER, "Modelled use (kWh a day)"),
     "residual": (NUMBER, "Observed less modelled (kWh a day)"),
 }
+_CONVERT: dict[QVariant.Type, Callable[..., object]] = {TEXT: str, WHOLE: round, NUMBER: float}
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     field: QgsField
-    values: list[Any]
+    values: list[object]
 
     @property
     def name(self) -> str:
         return self.field.name()
 
 
-def new_field(name: str, kind: Any, alias: str = "") -> QgsField:
+def new_field(name: str, kind: QVariant.Type, alias: str = "") -> QgsField:
     field = QgsField(name, kind)
     field.setAlias(tr(alias))
     return field
 
 
-def columns(**named: Any) -> list[Column]:
+def columns(**named: Iterable[object]) -> list[Column]:
     """Columns of plain Python values, with None for NaN. QGIS would drop a feature that held a numpy number."""
     made = []
     for name, values in named.items():
         kind, alias = FIELDS[name]
-        convert: Any = {TEXT: str, WHOLE: round, NUMBER: float}[kind]
+        convert = _CONVERT[kind]
         if isinstance(values, np.ndarray) and values.dtype.kind in "fi" and kind != TEXT and np.isfinite(values).all():
             made.append(
                 Column(

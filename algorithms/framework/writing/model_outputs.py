@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition
 
 from ....engine import Progress
 from ...styles.apply import apply_when_loaded, look_saved_for, save_beside
-from .destinations import Destinations
+from .destinations import RunDestinations
 from .staging import Staging
 
 
 class ModelOutputs:
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(self, destinations: RunDestinations) -> None:
         self._destinations, self._staging = destinations, Staging(destinations)
         self._paths: dict[str, Path] = {}
 
@@ -23,7 +22,7 @@ class ModelOutputs:
         self._paths = {name: self._staging.place_for(one) for name, one in named.items()}
         return {name: one.redirected(self._paths[name]) for name, one in named.items()}
 
-    def commit(self, results: dict[str, Any], context: QgsProcessingContext, progress: Progress) -> dict[str, str]:
+    def commit(self, results: dict[str, str], context: QgsProcessingContext, progress: Progress) -> dict[str, str]:
         for name, path in self._paths.items():
             if results.get(name) and (reported := path.with_name(Path(results[name]).name)).exists():
                 self._staging.written_as(path, results[name])

@@ -9,7 +9,7 @@ from functools import partial
 from importlib.util import find_spec
 from itertools import repeat
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import (
@@ -29,7 +29,7 @@ from ...styles.apply import Look, apply_when_loaded, save_beside
 from ..frame import Crs
 from ..geometries import from_wkb
 from ..translation import tr, tr_page
-from .destinations import Destinations
+from .destinations import RunDestinations
 from .fields import Column
 from .spreadsheets import WITHOUT_GEOMETRY, Row, with_coordinates, without_formulas
 from .staging import Staging
@@ -41,10 +41,10 @@ _BATCH = 2000
 
 
 class Outputs:
-    def __init__(self, run: Run, destinations: Destinations) -> None:
+    def __init__(self, run: Run, destinations: RunDestinations) -> None:
         self.run, self._destinations, self._staging = run, destinations, Staging(destinations)
         self._looks: dict[str, Look] = {}
-        self.results: dict[str, Any] = {}
+        self.results: dict[str, str] = {}
 
     def wanted(self, name: str) -> bool:
         return self.run.given(name) or name == "OUTPUT"
@@ -94,7 +94,7 @@ class Outputs:
     def _fill(
         self,
         name: str,
-        parameters: dict[str, Any],
+        parameters: dict[str, object],
         kind: QgsWkbTypes.Type,
         listed: list[QgsField],
         rows: Iterable[Row],
@@ -126,7 +126,7 @@ class Outputs:
             # Letting go of the sink closes its file.
             del sink
 
-    def _geometries(self, shapes: Floats | Lines | Polygons | None) -> tuple[Any, Iterator[bytes]]:
+    def _geometries(self, shapes: Floats | Lines | Polygons | None) -> tuple[QgsWkbTypes.Type, Iterator[bytes]]:
         frame = self.run.frame
         if shapes is None:
             return QgsWkbTypes.Type.NoGeometry, repeat(b"")

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Sequence
 
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import QVariant
@@ -32,20 +31,20 @@ def _plain_or_text(value: object) -> str | None:
     return None if plain(value) is None else str(value)
 
 
-def _merged(name: str, fields: Sequence[QgsField], values: list[Any]) -> Column:
+def _merged(name: str, fields: Sequence[QgsField], values: list[object]) -> Column:
     """One column from several layers' fields of a name. If their types differ, it is as wide as they need."""
     alias = fields[0].alias() or FIELDS.get(name.lower(), (None, ""))[1]
     if any(field.type() in _NESTED for field in fields):
         # Most formats cannot hold lists, such as Overture's rules.
         texts = [v if v is None or isinstance(v, str) else json.dumps(v, default=_plain_or_text) for v in values]
-        return Column(new_field(name, TEXT, alias), texts)
+        return Column(new_field(name, TEXT, alias), list(texts))
     if len({field.type() for field in fields}) == 1:
         field = QgsField(fields[0]) if len(fields) == 1 else QgsField(name, fields[0].type())
         field.setName(name)
         field.setAlias(alias)
         return Column(field, values)
     numeric = all(field.isNumeric() for field in fields)
-    convert: Any = float if numeric else str
+    convert: Callable[..., object] = float if numeric else str
     return Column(
         new_field(name, NUMBER if numeric else TEXT, alias), [None if v is None else convert(v) for v in values]
     )
@@ -59,7 +58,7 @@ def user_columns(
     A field whose name is among those `written` gets the ending `_in`, as does `fid`, which a GeoPackage reserves.
     """
     total, at = sum(len(rows) for _, rows in parts), 0
-    found: dict[str, tuple[str, list[QgsField], list[Any]]] = {}
+    found: dict[str, tuple[str, list[QgsField], list[object]]] = {}
     for table, rows in parts:
         used: set[str] = set()
         for field in table.fields if table is not None else []:

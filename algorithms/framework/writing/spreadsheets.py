@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsField
@@ -16,7 +15,7 @@ from ..geometries import from_wkb, points_of
 from ..lasting import crs_named
 from .fields import NUMBER, new_field
 
-Row = tuple[bytes, list[Any]]
+Row = tuple[bytes, list[object]]
 WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]*$)")
 _COORDINATES = ("latitude", "longitude")
@@ -57,11 +56,11 @@ def without_formulas(
 ) -> tuple[list[QgsField], Iterator[Row]]:
     """A spreadsheet would run text in a CSV file that starts like a formula, unless an apostrophe comes first."""
 
-    def safe(value: Any) -> Any:
+    def safe(value: object) -> object:
         if not (isinstance(value, str) and _FORMULA.match(value)):
             return value
         progress.warn(f"In the CSV file of {output}, text that looks like a formula starts with '.")
         return "'" + value
 
-    headers = [_renamed(field, safe(field.name())) for field in fields]
+    headers = [_renamed(field, str(safe(field.name()))) for field in fields]
     return headers, ((wkb, list(map(safe, values))) for wkb, values in rows)

@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from ....engine import InputError, Progress
 from ..files import parts_of
-from .destinations import Destination, Destinations
+from .destinations import Destination, RunDestinations
 from .tables_in_files import TableChanges
 
 
@@ -22,7 +22,7 @@ def without_staging(message: str) -> str:
 
 
 class Staging:
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(self, destinations: RunDestinations) -> None:
         self._destinations = destinations
         self._staged: list[tuple[Destination, Path, Path]] = []
         self._in_place: list[Callable[[], None]] = []
