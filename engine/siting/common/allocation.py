@@ -8,8 +8,9 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...arrays import Floats, Ints, ratio, sums_by
+from ...data import Demand
 from ...sizing.stations import SizedStations
-from ..served.instance import Instance
+from ...space.sampling import Samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,11 @@ class Unserved:
 
 
 def who_is_served(
-    instance: Instance, sized: SizedStations, shares: csr_matrix, costs: Floats, needed: Floats
+    demand: Demand, samples: Samples, sized: SizedStations, shares: csr_matrix, costs: Floats, needed: Floats
 ) -> tuple[Allocation, Unserved]:
-    """`costs` and `needed` are by sample: the cost to its station, and the result of `beyond_reach`."""
-    demand, samples = instance.request.demand, instance.sampled.samples
+    """`costs` and `needed` are by sample: the cost to its station, and the radius that it needs if no site
+    reaches it, or else NaN.
+    """
     kwh, size, reached = samples.points.kwh_day, len(demand), np.isfinite(costs)
 
     def by_row(values: Floats) -> Floats:

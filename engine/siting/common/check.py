@@ -9,20 +9,21 @@ from ...data import Stations
 from ...errors import ChargePlannerError
 from ...sizing.costs import Prices
 from ...sizing.stations import SizedStations
-from .enums import MINIMISED
 from .request import Request
 
 
-def check_plan(request: Request, sites: Stations, sized: SizedStations, value: float, bound: float) -> None:
-    _refuse(plan_faults(request, sites, sized) + _bound_faults(request, value, bound))
+def check_plan(
+    request: Request, sites: Stations, sized: SizedStations, value: float, bound: float, minimised: bool
+) -> None:
+    _refuse(plan_faults(request, sites, sized) + _bound_faults(value, bound, minimised))
 
 
-def check_bound(request: Request, value: float, bound: float) -> None:
-    _refuse(_bound_faults(request, value, bound))
+def check_bound(value: float, bound: float, minimised: bool) -> None:
+    _refuse(_bound_faults(value, bound, minimised))
 
 
-def _bound_faults(request: Request, value: float, bound: float) -> list[str]:
-    beyond_bound = bound - value if request.objective in MINIMISED else value - bound
+def _bound_faults(value: float, bound: float, minimised: bool) -> list[str]:
+    beyond_bound = bound - value if minimised else value - bound
     return [] if beyond_bound <= 1e-9 * abs(value) else ["its value is beyond its bound"]
 
 

@@ -19,43 +19,37 @@ from ...sizing.rule import PortRule
 from ...space import shapes
 from ...space.reach import neighbours_within
 from ...travel import Travel
-from .enums import Objective
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """`count` and `budget` are infinite where there is no limit. The budget covers what is `built`, too."""
+    """`count` and `budget` are infinite where there is no limit. The budget covers what is `built`, too.
+
+    If it `wants_exact_count`, the count is to be met, and is not just the most that is allowed.
+    """
 
     demand: Demand
     existing: Stations
-    objective: Objective
-    count: float
-    budget: float
-    cover_share: float
-    min_spacing_m: float
-    area: Polygons | None
     rule: PortRule
     travel: Travel
+    count: float = np.inf
+    budget: float = np.inf
+    min_spacing_m: float = 0.0
+    area: Polygons | None = None
     built: Stations = NO_STATIONS
-    full_size: bool = False
+    wants_exact_count: bool = False
 
     def __post_init__(self) -> None:
         if not (self.count >= 1 and self.count == np.floor(self.count)):
             raise InputError(f"The number of new stations is {self.count:g}. Set COUNT to 1 or more, or leave it out.")
         if not self.budget >= 0:
             raise InputError(f"The budget is {self.budget:g}. Set BUDGET above 0, or leave it out.")
-        if not 0 < self.cover_share <= 1:
-            raise InputError(f"The share to cover is {self.cover_share:g}. Set COVER_SHARE above 0 and at most 1.")
         if not 0 <= self.min_spacing_m < np.inf:
             raise InputError(f"The least spacing is {self.min_spacing_m:g} m. Set MIN_SPACING to 0 or more.")
 
     @property
     def assumptions(self) -> Assumptions:
         return self.rule.assumptions
-
-    @property
-    def wants_exact_count(self) -> bool:
-        return np.isfinite(self.count) and np.isinf(self.budget) and self.objective != Objective.FEWEST_SITES
 
     def warn_of_stranded(self, candidates: Stations | None, progress: Progress) -> None:
         self.travel.warn_of_stranded(self.demand, "demand rows", progress)

@@ -19,7 +19,6 @@ from ...sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ...space.reach import STRAIGHT_LINE, Reach, build_reach
 from ...travel import Travel
 from ..common.build_order import by_yield
-from ..common.enums import Objective
 from ..common.places import sites_and_places
 from ..common.request import Request
 from ..solver.clock import Clock
@@ -103,18 +102,7 @@ def optimize_hourly_coverage(
         )
     # The count only sets how many free places are weighed.
     count = np.ceil(2 * budget / usual_cost) + 1 if candidates is None and usual_cost else np.inf
-    request = Request(
-        demand,
-        existing,
-        Objective.FEWEST_SITES,
-        count,
-        budget,
-        1.0,
-        0.0,
-        area,
-        PortRule(Sizing.WAIT_TARGET, given),
-        travel,
-    )
+    request = Request(demand, existing, PortRule(Sizing.WAIT_TARGET, given), travel, count, budget, area=area)
     clock, model = Clock(time_limit_s, progress), LoadModel(demand, given)
     rows_per_place = 5 if not np.isnan(demand.hour + demand.stay_h).any() and len(demand) < 50_000 else 48
     new, rows, places = sites_and_places(

@@ -11,7 +11,7 @@ from ...sizing.stations import SizedStations, warn_of_shortfalls
 from ..common.allocation import who_is_served
 from ..common.build_order import build_order
 from ..common.check import check_plan
-from ..common.enums import SERVING, Objective
+from ..common.enums import MINIMISED, SERVING, Objective
 from ..common.gaps import within_rounding
 from ..common.plan import Plan, PriorityCost
 from ..solver.clock import Clock
@@ -48,7 +48,7 @@ def finish(
         priority = PriorityCost(instance.sampled.weight, float(share), np.nan, value, 0.0)
         value += extra * outcome.inside
     bound = within_rounding(choice.bound, value, posed.offset)
-    check_plan(request, instance.sites, sized, value, bound)
+    check_plan(request, instance.sites, sized, value, bound, request.objective in MINIMISED)
     candidate = np.concatenate([np.full(built, -1), np.full(len(instance.sites) - built, -1) if rows is None else rows])
     rank = build_order(posed.problem, chosen, sized.station_costs[old:], clock)
     plan = Plan(
@@ -58,7 +58,7 @@ def finish(
         float(value),
         float(bound),
         clock.ran_out,
-        *who_is_served(instance, sized, shares, costs, needed),
+        *who_is_served(request.demand, instance.sampled.samples, sized, shares, costs, needed),
         won,
         priority,
         _baseline(valuation),

@@ -144,7 +144,7 @@ def plan_with_priority(
                 found = [trials.measured(exchanged, 1, warnings, progress)]
         best = _best_with_share(made + found, share)
         bound = within_rounding(min(_bound(plain, one, share) for one in (plain, *made, *found)), best.value)
-        check_bound(sampled.request, best.value, bound)
+        check_bound(best.value, bound, minimised=False)
         plan = replace(
             best.plan, objective_value=best.value, bound=bound, baseline=plain.plan.baseline, timed_out=clock.ran_out
         )

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 from ...sizing.loads import LoadModel
 from ...space.sampling import Samples
-from ..common.request import Request
 from ..common.zones import ZoneDemand
 from .market import Market
+from .request import ServedRequest
 
 
 @dataclass(frozen=True, eq=False)
 class SampledDemand:
     """All that does not depend on the sites. Demand in the `zones` counts `weight` times."""
 
-    request: Request
+    request: ServedRequest
     samples: Samples
     market: Market
     loads: LoadModel

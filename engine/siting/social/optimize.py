@@ -19,7 +19,7 @@ from ...sizing.loads import LoadModel
 from ...sizing.rule import PortRule, Sizing
 from ...space.reach import STRAIGHT_LINE
 from ...travel import Travel
-from ..common.enums import Objective, SocialSolver
+from ..common.enums import SocialSolver
 from ..common.places import sites_and_places
 from ..common.request import Request
 from ..solver.clock import Clock
@@ -78,16 +78,7 @@ def optimize_social_cost(
     if min_spacing_m and detour > 1:
         progress.info(f"With its detour, the spacing is {min_spacing_m / detour:,.0f} m in a straight line.")
     request = Request(
-        demand,
-        standing,
-        Objective.FEWEST_SITES,
-        max_count or np.inf,
-        np.inf,
-        1.0,
-        min_spacing_m / detour,
-        area,
-        rule,
-        travel,
+        demand, standing, rule, travel, max_count or np.inf, min_spacing_m=min_spacing_m / detour, area=area
     )
     clock, pace = Clock(time_limit_s, progress), _hours_per_km(demand, assumptions, hourly_kmh, speed_kmh)
     _warn_of_unknown_ports(standing, progress)
