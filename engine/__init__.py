@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .demand.traffic.flow_demand import estimate_traffic_demand
     from .demand.traffic.inputs import OdTable, Zones
     from .planning.phases import plan_phases
+    from .planning.sites import optimize_sites
     from .planning.sweep import sweep_budgets
     from .power.grid import Grid
     from .roads.network import Mode, RoadNetwork
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from .siting.common.enums import Objective, Solver
     from .siting.common.priority import Priority
     from .siting.hourly.optimize import optimize_hourly_coverage
-    from .siting.served.optimize import optimize_sites
     from .siting.social.optimize import SocialSolver, optimize_social_cost
     from .sizing.rule import Sizing
     from .sizing.size import size_stations
@@ -64,7 +64,7 @@ _LAZY = {
     "optimize_hourly_coverage": "siting.hourly.optimize",
     "Objective": "siting.common.enums",
     "Solver": "siting.common.enums",
-    "optimize_sites": "siting.served.optimize",
+    "optimize_sites": "planning.sites",
     "plan_phases": "planning.phases",
     "Priority": "siting.common.priority",
     "SocialSolver": "siting.social.optimize",

@@ -15,13 +15,13 @@ from ..errors import InfeasibleError, InputError
 from ..progress import Progress
 from ..siting.common.enums import SERVING, WITH_DECAY, Objective
 from ..siting.common.plan import AnyPlan, Plan
-from ..siting.served.optimize import optimize_sites
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel
 from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits
 from ..sizing.stations import SizedStations, choose_ports, warn_of_shortfalls, with_ports
 from ..space.reach import STRAIGHT_LINE
 from ..space.service import drawn_shares
+from .sites import optimize_sites
 
 _MOST_YEARS = 50
 

@@ -18,11 +18,11 @@ from ..geometry import Polygons
 from ..jobs import run_jobs
 from ..progress import Progress
 from ..siting.common.enums import Objective
-from ..siting.served.optimize import optimize_sites
 from ..sizing.power import power_kw
 from ..space.reach import STRAIGHT_LINE
 from ..space.service import drawn_shares
 from ..space.zones import zone_of, zone_shares
+from .sites import optimize_sites
 
 _MOST_PLANS = 2000
 

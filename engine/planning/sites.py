@@ -1,0 +1,134 @@
+"""Where to build: the checks of what is asked, and the choice of the model that answers it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..assumptions import DEFAULTS, Assumptions
+from ..data import NO_STATIONS, Demand, Stations
+from ..errors import InputError
+from ..geometry import Polygons
+from ..progress import Progress
+from ..siting.common.enums import SERVING, Objective, Solver
+from ..siting.common.plan import Plan
+from ..siting.common.priority import Priority
+from ..siting.common.request import Request, check_destinations
+from ..siting.served.optimize import optimize_served
+from ..siting.solver.clock import Clock
+from ..sizing.rule import PortRule, Sizing
+from ..space.reach import STRAIGHT_LINE
+from ..travel import Travel
+
+DEFAULT_COUNT = 10
+_LOOSE_GAP = 0.05
+_MOST_FREE_SITES = 100_000
+_MOST_SPARROWS = 10_000
+_MOST_ITERATIONS = 100_000
+
+
+def optimize_sites(
+    demand: Demand,
+    candidates: Stations | None = None,
+    existing: Stations | None = None,
+    *,
+    objective: Objective = Objective.REGIONAL,
+    count: int | None = None,
+    budget: float | None = None,
+    cover_share: float = 1.0,
+    min_spacing_m: float = 0.0,
+    area: Polygons | None = None,
+    priority: Priority | None = None,
+    sizing: Sizing = Sizing.WAIT_TARGET,
+    limit_ports: bool = False,
+    full_size: bool = False,
+    built: Stations | None = None,
+    solver: Solver = Solver.AUTOMATIC,
+    sparrows: int = 100,
+    iterations: int = 200,
+    time_limit_s: float = 300.0,
+    seed: int = 0,
+    travel: Travel = STRAIGHT_LINE,
+    assumptions: Assumptions = DEFAULTS,
+    progress: Progress | None = None,
+) -> Plan:
+    """Choose up to `count` new stations that cost at most `budget`, and say how far they can be from the best.
+
+    For the regional, individual and coverage objectives, the ports are chosen with the sites, so a station may be
+    smaller than its demand wants. With `full_size`, and for the other objectives, it gets all that it needs within its
+    limits. `assumptions.max_ports` applies with a budget, or with `limit_ports`; limits on power always do.
+
+    `built` are the new stations of an earlier plan. For those three objectives they are part of this plan and of its
+    budget, and may gain ports. For the others they are existing stations of one's own.
+
+    Without candidates, sites may lie anywhere in the area. A time limit of 0 means none.
+    """
+    progress = progress or Progress()
+    objective, existing = Objective(objective), NO_STATIONS if existing is None else existing
+    demand.require_some()
+    _check_choices(objective, Solver(solver), Sizing(sizing), candidates, travel)
+    _check_sizes(count if candidates is None else None, (sparrows, iterations) if solver else None)
+    if count is None and budget is None and objective != Objective.FEWEST_SITES:
+        count = DEFAULT_COUNT if candidates is None else max(min(DEFAULT_COUNT, len(candidates)), 1)
+        progress.warn(f"Neither COUNT nor BUDGET was given, so the plan has {count} new stations.")
+    built = NO_STATIONS if built is None else built.changed(new=True, competitor=False)
+    if len(built) and budget is None and objective in SERVING:
+        raise InputError("To go on from the stations that are built, give a budget that covers them too.")
+    if budget is None and not limit_ports:
+        assumptions = replace(assumptions, max_ports=0)
+    most, money = (np.inf if limit is None else limit for limit in (count, budget))
+    request = Request(
+        demand,
+        existing.changed(new=False, required=False),
+        PortRule(Sizing(sizing), assumptions),
+        travel,
+        most,
+        money,
+        min_spacing_m,
+        area,
+        built,
+        wants_exact_count=bool(np.isfinite(most) and np.isinf(money)) and objective != Objective.FEWEST_SITES,
+    )
+    clock = Clock(time_limit_s, progress)
+    plan = optimize_served(
+        request,
+        candidates,
+        objective=objective,
+        cover_share=cover_share,
+        full_size=full_size,
+        priority=priority,
+        flock=(sparrows, iterations) if solver == Solver.SPARROW_SEARCH else None,
+        seed=seed,
+        clock=clock,
+        progress=progress,
+    )
+    clock.warn_if_ran_out()
+    if plan.added_gap > _LOOSE_GAP:
+        progress.warn(
+            f"The bound is loose here: what the plan adds is within {plan.added_gap:.1%} of the best over the "
+            f"{plan.sites_weighed:,} sites weighed, and may be much nearer."
+        )
+    return plan
+
+
+def _check_choices(
+    objective: Objective, solver: Solver, sizing: Sizing, candidates: Stations | None, travel: Travel
+) -> None:
+    if solver == Solver.SPARROW_SEARCH and objective not in SERVING:
+        raise InputError("Sparrow search solves the regional, individual and coverage objectives. Set SOLVER to 0.")
+    if sizing not in (Sizing.WAIT_TARGET, Sizing.ENERGY_CAPACITY):
+        raise InputError("Siting prices stations by a wait target or by energy capacity. Choose one of those.")
+    check_destinations(candidates, travel)
+
+
+def _check_sizes(free_count: int | None, flock: tuple[int, int] | None) -> None:
+    """Refuse at once what would fill the memory or never end. `free_count` is that of sites that may lie anywhere."""
+    if free_count is not None and free_count > _MOST_FREE_SITES:
+        raise InputError(
+            f"COUNT is {free_count:,.0f}, and at most {_MOST_FREE_SITES:,} stations can be placed without candidates. "
+            "Lower COUNT, or give CANDIDATES."
+        )
+    for name, given, most in zip(("SPARROWS", "ITERATIONS"), flock or (), (_MOST_SPARROWS, _MOST_ITERATIONS)):
+        if not 0 <= given <= most or (name, given) == ("SPARROWS", 0):
+            raise InputError(f"{name} is {given:,.0f}. Set it from 1 to {most:,}.")
