@@ -26,7 +26,7 @@ def check_affordable(valuation: Valuation) -> None:
                 f"Raise BUDGET to {np.ceil(cost):,.0f}, or require fewer sites."
             )
         return
-    problem, prices = instance.posed.problem, instance.prices
+    problem, prices = instance.problem, instance.prices
     useful = np.flatnonzero(problem.alone(problem.gain) > 0)
     if not len(useful) or problem.cost_function is None or problem.load is None:
         return

@@ -66,14 +66,14 @@ def _free(sampled: SampledDemand, xy: Floats) -> Floats:
 
 def refined(sampled: SampledDemand, xy: Floats, step: float, clock: Clock, progress: Progress) -> tuple[Floats, Ints]:
     """Add finer points around a quick plan on the lattice. Also give the sites of that plan, moved to its best."""
-    problem, built = Instance(sampled, Stations(xy), progress.part(0, 0.7)).posed.problem, len(sampled.request.built)
+    problem, built = Instance(sampled, Stations(xy), progress.part(0, 0.7)).problem, len(sampled.request.built)
     price = money_price(problem, clock)
     chosen, found = xy[greedy_solution(problem.at_price(price), clock).sites[built:] - built], [xy]
     for level in range(1, _REFINEMENTS + 1):
         if not len(chosen) or clock.is_past(0.3):
             break
         near = _free(sampled, points_around(chosen, step / 3**level))
-        problem = Instance(sampled, Stations(near), progress.quiet()).posed.problem.at_price(price)
+        problem = Instance(sampled, Stations(near), progress.quiet()).problem.at_price(price)
         solution = Solution(problem, sites_at(chosen, near, built))
         local_search(solution, clock, price)
         chosen = near[solution.sites[built:] - built]

@@ -53,13 +53,12 @@ def choose_sites(
         return _fewest(valuation, choices, clock, rng, progress)
     if objective == Objective.LEAST_WORST_DISTANCE:
         return _least_worst(valuation, choices, clock, rng, progress)
-    posed = instance.posed
-    problem, sign = posed.problem, -1 if objective in MINIMISED else 1
+    problem, sign = instance.problem, -1 if objective in MINIMISED else 1
     unpriced = _unpriced(problem)
     if choices:
         exact = best_affordable(valuation, choices, lambda some: Solution(unpriced, some).value, clock, progress)
         if exact is not None:
-            return Choice(exact, posed.offset + sign * Solution(unpriced, exact).value)
+            return Choice(exact, problem.offset + sign * Solution(unpriced, exact).value)
     found = solve(problem, clock, rng, progress, start=start, branches=instance.has_true_costs)
     sites, bound = within_true_budget(instance, problem, found.sites, found.core, found.price, clock), found.bound
     if not instance.has_true_costs and problem.pair_count:
@@ -67,7 +66,7 @@ def choose_sites(
         bound = min(
             find_bound(greedy_solution(optimistic, clock), clock, time_share=1).value, float(problem.ceiling.sum())
         )
-    return Choice(sites, posed.offset + sign * bound)
+    return Choice(sites, problem.offset + sign * bound)
 
 
 def _require_affordable(instance: Instance, sites: Ints, aim: str) -> None:
@@ -88,14 +87,14 @@ def _unpriced(problem: Problem) -> Problem:
 def _fewest(
     valuation: Valuation, choices: list[Ints] | None, clock: Clock, rng: np.random.Generator, progress: Progress
 ) -> Choice:
-    instance, posed = valuation.instance, valuation.instance.posed
-    request, problem = instance.request, posed.problem
+    instance = valuation.instance
+    request, problem = instance.request, instance.problem
     total, within_reach = request.demand.kwh_day.sum(), problem.ceiling.sum()
-    target = request.cover_share * total - posed.offset
+    target = request.cover_share * total - problem.offset
     if target >= within_reach * (1 - 1e-12):
         if target > within_reach + 1e-9 * total:
             progress.warn(
-                f"Only {(posed.offset + within_reach) / total:.2%} of the demand is within reach of any site, "
+                f"Only {(problem.offset + within_reach) / total:.2%} of the demand is within reach of any site, "
                 f"less than the {request.cover_share:.2%} asked for. The plan covers all of that."
             )
         # To cover every row the weights do not matter, and whole numbers make for sharper bounds.
@@ -140,7 +139,7 @@ def _least_worst(
     distances = distances[(distances >= closest[reachable].max()) & np.isfinite(distances)]
 
     def within(distance: float) -> tuple[Problem, float]:
-        problem = instance.formulate(distance).problem
+        problem = instance.formulate(distance)
         return problem, float(problem.ceiling.sum())
 
     def worst_of(sites: Ints) -> float:

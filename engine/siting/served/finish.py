@@ -28,7 +28,7 @@ def finish(
 ) -> Plan:
     """`rows` are the new sites' rows among the candidates, and `needed` is what `beyond_reach` gave."""
     instance, request, chosen, outcome = valuation.instance, valuation.instance.request, choice.sites, choice.outcome
-    old, built, posed = len(request.existing), len(request.built), instance.posed
+    old, built, problem = len(request.existing), len(request.built), instance.problem
     if request.objective in SERVING:
         outcome = outcome or affordable_part(valuation, chosen)
         chosen = outcome.sites
@@ -37,9 +37,7 @@ def finish(
     costs = costs_with(instance.market, instance.reach, chosen)
     won = _won(instance, sized.stations, progress) if request.objective == Objective.MARKET_SHARE else None
     value = (
-        _value(instance, sized, costs, progress)
-        if won is None
-        else posed.offset + Solution(posed.problem, chosen).value
+        _value(instance, sized, costs, progress) if won is None else problem.offset + Solution(problem, chosen).value
     )
     priority = None
     if outcome is not None and instance.sampled.zones is not None:
@@ -47,10 +45,10 @@ def finish(
         share = ratio(outcome.inside - inside, value - held + extra * inside)
         priority = PriorityCost(instance.sampled.weight, float(share), np.nan, value, 0.0)
         value += extra * outcome.inside
-    bound = within_rounding(choice.bound, value, posed.offset)
+    bound = within_rounding(choice.bound, value, problem.offset)
     check_plan(request, instance.sites, sized, value, bound, request.objective in MINIMISED)
     candidate = np.concatenate([np.full(built, -1), np.full(len(instance.sites) - built, -1) if rows is None else rows])
-    rank = build_order(posed.problem, chosen, sized.station_costs[old:], clock)
+    rank = build_order(problem, chosen, sized.station_costs[old:], clock)
     plan = Plan(
         sized,
         np.concatenate([np.full(old, -1), candidate[chosen]]),
@@ -94,7 +92,7 @@ def _baseline(valuation: Valuation) -> float:
         return np.nan
     if request.objective == Objective.LEAST_WORST_DISTANCE:
         return float(standing[np.isfinite(standing) | (np.diff(instance.reach.starts) > 0)].max())
-    return valuation.today.value if request.objective in SERVING else instance.posed.offset
+    return valuation.today.value if request.objective in SERVING else instance.problem.offset
 
 
 def _value(instance: Instance, sized: SizedStations, costs: Floats, progress: Progress) -> float:

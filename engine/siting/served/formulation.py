@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...arrays import Floats, Ints, ratio, run_heads
@@ -18,15 +16,7 @@ _ALL_PULL = 1e12
 _UNREACHED_TIMES_LONGEST = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Posed:
-    """A problem whose value v means `offset` + v in the objective's own unit, or `offset` - v where it is minimised."""
-
-    problem: Problem
-    offset: float
-
-
-def formulate(market: Market, sites: Stations, reach: Reach, with_loads: bool, within: float | None = None) -> Posed:
+def formulate(market: Market, sites: Stations, reach: Reach, with_loads: bool, within: float | None = None) -> Problem:
     """The problem for the market's objective. `within` is the distance to cover, for the least worst distance."""
     objective, weight, standing = market.objective, market.weight, market.nearest[1]
     row, cost, pull = reach.row, reach.cost, None
@@ -60,7 +50,7 @@ def formulate(market: Market, sites: Stations, reach: Reach, with_loads: bool, w
     if load is None and not (useful := gain > 0).all():
         row, site, gain, pull = row[useful], site[useful], gain[useful], None if pull is None else pull[useful]
     market.progress.check()
-    return Posed(Problem.of_pairs(row, site, gain, load, pull, weight, sites.required), float(offset))
+    return Problem.of_pairs(row, site, gain, load, pull, weight, sites.required).with_limits(offset=float(offset))
 
 
 def fallback_costs(market: Market, reach: Reach) -> Floats:

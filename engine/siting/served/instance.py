@@ -24,7 +24,7 @@ from ..solver.port_choice import PortChoiceCost
 from ..solver.problem import BUDGET_ROUNDING, Problem
 from ..solver.step_cost import StepCost
 from .cost_functions import corrected, port_choice_cost, typical_step_cost
-from .formulation import Posed, formulate
+from .formulation import formulate
 from .sampled import SampledDemand
 
 
@@ -50,7 +50,7 @@ class Instance:
     def relieved(self, relief: Floats) -> Instance:
         instance = copy.copy(self)
         instance.market = self.market.changed(given_relief=relief)
-        instance.posed = instance.formulate()
+        instance.problem = instance.formulate()
         return instance
 
     @cached_property
@@ -159,19 +159,19 @@ class Instance:
         )
 
     @cached_property
-    def posed(self) -> Posed:
+    def problem(self) -> Problem:
         return self.formulate()
 
-    def formulate(self, within: float | None = None) -> Posed:
-        posed, limited = formulate(self.market, self.sites, self.reach, self.is_priced, within), self.limited
-        problem = posed.problem.with_limits(
+    def formulate(self, within: float | None = None) -> Problem:
+        plain, limited = formulate(self.market, self.sites, self.reach, self.is_priced, within), self.limited
+        problem = plain.with_limits(
             count=limited.count,
             budget=limited.budget,
             cost_function=self.cost_function,
             capped=isinstance(self.cost_function, PortChoiceCost),
             conflicts=limited.conflicts,
         )
-        return replace(posed, problem=problem.at_first_price())
+        return problem.at_first_price()
 
     def shares(self, chosen: Ints, new_only: bool = False) -> csr_matrix:
         """The shares of the demand rows that the existing stations and the chosen sites draw."""

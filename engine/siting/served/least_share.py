@@ -94,9 +94,7 @@ def _ranked(standings: Floats) -> Ints:
 
 
 def _in_zones(instance: Instance, whole: Problem, inside: Floats) -> Problem:
-    doubled = formulate(
-        instance.market.changed(favour=1 + inside), instance.sites, instance.reach, instance.is_priced
-    ).problem
+    doubled = formulate(instance.market.changed(favour=1 + inside), instance.sites, instance.reach, instance.is_priced)
     kept = np.append(doubled.weight > whole.weight, False)[whole.row]
     load = None if whole.load is None else whole.load * kept
     return whole.with_limits(gain=whole.gain * kept, load=load, cost_function=None, conflicts=None)
@@ -128,7 +126,7 @@ def plan_by_exchanges(
     """The best plan found that gives the share, starting from these plans and from none. Its bound is trivial."""
     sites, rows, starts = _sites_and_starts(sampled, candidates, plans, progress)
     instance = Instance(sampled, sites, progress.part(0, 0.2))
-    whole = instance.posed.problem.at_price(money_price(instance.posed.problem, clock))
+    whole = instance.problem.at_price(money_price(instance.problem, clock))
     zones = _in_zones(instance, whole, np.empty(0) if sampled.zones is None else sampled.zones.inside)
     alone, alone_inside = whole.alone(whole.gain), zones.alone(zones.gain)
     fresh = [np.argsort(-gain, kind="stable")[:_FRESH_SITES] for gain in (alone, alone_inside - share * alone)]

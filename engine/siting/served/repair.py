@@ -77,7 +77,7 @@ def _nearness(instance: Instance, problem: Problem) -> Problem:
 
 def filled_to_count(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> Ints:
     """Add sites up to the count, where the objective had no use for more."""
-    request, instance, problem = valuation.instance.request, valuation.instance, valuation.instance.posed.problem
+    request, instance, problem = valuation.instance.request, valuation.instance, valuation.instance.problem
     if not request.wants_exact_count or len(sites) >= request.count:
         return sites
     solution = Solution(_nearness(instance, problem), sites)

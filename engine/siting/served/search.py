@@ -43,7 +43,7 @@ def search_served(
     instance, bound = valuation.instance, np.inf
     quick, best = Valuation(instance, on_samples=True), None
     for step in _RELIEF_STEPS:
-        problem, is_estimate = instance.posed.problem, instance.is_priced or instance.needs_certificate
+        problem, is_estimate = instance.problem, instance.is_priced or instance.needs_certificate
         # Choosing the ports afresh does much of what more rounds of search would.
         effort = 1.0 if not instance.is_priced else 0.3 if len(problem.weight) <= _MANY_ROWS else 0.2
         found = solve(problem, clock, rng, progress.part(0, 0.7), start=start, effort=effort, branches=not is_estimate)
@@ -85,7 +85,7 @@ def _branched(
 def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Progress) -> float:
     """A bound on the value of any plan, for sites that another solver chose."""
     instance = valuation.instance
-    plan = Solution(instance.posed.problem.at_price(money_price(instance.posed.problem, clock)), sites)
+    plan = Solution(instance.problem.at_price(money_price(instance.problem, clock)), sites)
     if instance.needs_certificate:
         return _held(instance, valuation) + _certified(instance, plan, clock, progress)[2]
     return _held(instance, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)

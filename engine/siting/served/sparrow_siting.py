@@ -59,7 +59,7 @@ class SparrowSiting:
     """
 
     def __init__(self, instance: Instance, free: bool) -> None:
-        problem = instance.posed.problem
+        problem = instance.problem
         self._case, self._problem, self._free = instance, problem, free
         extent = (
             instance.request.extent if free else np.concatenate([instance.sites.xy.min(0), instance.sites.xy.max(0)])
@@ -100,9 +100,7 @@ class SparrowSiting:
         found = found[np.lexsort((found["v"], found["j"]))]
         starts = starts_of(np.bincount(found["j"], minlength=len(market.points)))
         sites = Stations(xy, required=whole.required[like])
-        problem = formulate(
-            market, sites, Reach(starts, found["i"], found["v"], len(xy)), whole.load is not None
-        ).problem
+        problem = formulate(market, sites, Reach(starts, found["i"], found["v"], len(xy)), whole.load is not None)
         return problem.with_limits(
             count=whole.count,
             budget=whole.budget,

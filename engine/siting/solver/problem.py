@@ -30,6 +30,8 @@ class Problem:
 
     With `part`, the problem serves only for a bound. A pair can then take only that part of its row, and the pairs of
     a row are in no order. `kind` marks the rows that want fast ports.
+
+    The solver ignores `offset`. A value v means offset + v in the model's own unit, or offset - v if that is minimised.
     """
 
     row: Ints
@@ -47,6 +49,7 @@ class Problem:
     least_count: int = 0
     part: Floats | None = None
     kind: Bools | None = None
+    offset: float = 0.0
 
     @classmethod
     def of_pairs(
@@ -168,6 +171,7 @@ class Problem:
             count=self.count,
             least_count=self.least_count,
             budget=self.budget,
+            offset=self.offset,
             cost_function=cost_function,
             capped=self.capped,
             conflicts=conflicts,
