@@ -49,7 +49,7 @@ class Instance:
 
     def relieved(self, relief: Floats) -> Instance:
         instance = copy.copy(self)
-        instance.market = self.market.changed(given_relief=relief)
+        instance.market = replace(self.market, given_relief=relief)
         instance.problem = instance.formulate()
         return instance
 

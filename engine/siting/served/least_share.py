@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -94,7 +96,7 @@ def _ranked(standings: Floats) -> Ints:
 
 
 def _in_zones(instance: Instance, whole: Problem, inside: Floats) -> Problem:
-    doubled = formulate(instance.market.changed(favour=1 + inside), instance.sites, instance.reach, instance.is_priced)
+    doubled = formulate(replace(instance.market, favour=1 + inside), instance.sites, instance.reach, instance.is_priced)
     kept = np.append(doubled.weight > whole.weight, False)[whole.row]
     load = None if whole.load is None else whole.load * kept
     return whole.with_limits(gain=whole.gain * kept, load=load, cost_function=None, conflicts=None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...data import Demand, Stations
 from ...progress import Progress
 from ...sizing.power import power_kw
 from ...space.grouping import SAME_PLACE_M, places_of
-from ...space.reach import Reach, build_reach, nearest_sites
+from ...space.reach import Reach, build_reach
 from ...travel import Travel, distance_factor
 from ..common.enums import Objective
 
@@ -29,6 +29,8 @@ class Market:
     travel: Travel
     assumptions: Assumptions
     progress: Progress
+    # Each point's nearest existing station within the limit, and the cost of that trip.
+    nearest: tuple[Ints, Floats]
     favour: Floats | None = None
     given_relief: Floats | None = None
     # How many of the last existing stations an earlier plan has built.
@@ -38,19 +40,9 @@ class Market:
     def weight(self) -> Floats:
         return self.points.kwh_day if self.favour is None else self.points.kwh_day * self.favour
 
-    def changed(self, **changes: Floats | None) -> Market:
-        """The same market with other weights or relief, without finding the nearest stations again."""
-        changed = replace(self, **changes)  # type: ignore[arg-type]
-        vars(changed)["nearest"] = self.nearest
-        return changed
-
     @property
     def limit(self) -> float:
         return self.travel.limit(self.assumptions)
-
-    @cached_property
-    def nearest(self) -> tuple[Ints, Floats]:
-        return nearest_sites(self.points, self.existing, self.travel, self.limit, self.progress)
 
     def drawn(self, rows: Ints | slice, cost: Floats) -> Floats:
         return self.points.kwh_day[rows] * distance_factor(cost, self.limit, self.assumptions.decay)

@@ -10,6 +10,7 @@ from ...data import NO_STATIONS, Stations
 from ...errors import InputError
 from ...progress import Progress
 from ...sizing.loads import LoadModel
+from ...space.reach import nearest_sites
 from ...space.sampling import sample_demand
 from ..common.enums import SERVING, WITH_DECAY, Objective
 from ..common.plan import Plan
@@ -50,7 +51,8 @@ def optimize_served(
     request.warn_of_stranded(candidates, progress)
     samples = sample_demand(demand, travel, given, progress)
     own = len(asked.built) - len(request.built)
-    market = Market(objective, samples.points, request.existing, travel, given, progress.quiet(), built=own)
+    nearest = nearest_sites(samples.points, request.existing, travel, travel.limit(given), progress.quiet())
+    market = Market(objective, samples.points, request.existing, travel, given, progress.quiet(), nearest, built=own)
     sampled = SampledDemand(request, samples, market, LoadModel(demand, given))
     if demand.polygons is not None and objective not in SERVING and travel.by_position:
         progress.info(f"This objective and its bound are measured at {len(samples.row):,} points in the polygons.")

@@ -24,4 +24,4 @@ class SampledDemand:
 
     def weighted(self, weight: float) -> SampledDemand:
         favour = None if weight == 1 or self.zones is None else 1 + (weight - 1) * self.zones.inside
-        return replace(self, market=self.market.changed(favour=favour), weight=weight)
+        return replace(self, market=replace(self.market, favour=favour), weight=weight)

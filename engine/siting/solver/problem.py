@@ -18,6 +18,25 @@ _OVERLAP = 10
 
 
 @dataclass(frozen=True, eq=False)
+class PairIndex:
+    """Finds the pairs of a row or of a site. Problems over the same pairs share one, so it is worked out once."""
+
+    row: Ints
+    site: Ints
+    shape: tuple[int, int]
+
+    @cached_property
+    def row_starts(self) -> Ints:
+        return starts_of(np.bincount(self.row, minlength=self.shape[0]))
+
+    @cached_property
+    def by_site(self) -> tuple[Ints, Ints]:
+        """Where each site's pairs begin, and the pairs grouped by site."""
+        table = csr_matrix((np.arange(len(self.row), dtype=np.int32), self.site, self.row_starts), self.shape).tocsc()
+        return table.indptr.astype(np.int64), table.data
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Choose sites to maximise the sum over rows of the `gain` of the row's first chosen pair.
 
@@ -41,6 +60,7 @@ class Problem:
     pull: Floats | None
     weight: Floats
     required: Bools
+    index: PairIndex
     count: float = np.inf
     budget: float = np.inf
     cost_function: StepCost | PortChoiceCost | None = None
@@ -67,7 +87,9 @@ class Problem:
         load, pull = (None if values is None else np.append(values, 0) for values in (load, pull))
         dense_row = np.cumsum(np.append(heads, True), dtype=np.int32) - 1
         site = np.append(site, np.int32(len(required)))
-        return cls(dense_row, site, np.append(gain, 0), load, pull, weight[row[heads]], required)
+        weight = weight[row[heads]]
+        index = PairIndex(dense_row[:-1], site[:-1], (len(weight), len(required)))
+        return cls(dense_row, site, np.append(gain, 0), load, pull, weight, required, index)
 
     @property
     def site_count(self) -> int:
@@ -77,27 +99,21 @@ class Problem:
     def pair_count(self) -> int:
         return len(self.row) - 1
 
-    @cached_property
+    @property
     def row_starts(self) -> Ints:
-        return starts_of(np.bincount(self.row[:-1], minlength=len(self.weight)))
-
-    @cached_property
-    def _by_site(self) -> tuple[Ints, Ints]:
-        pairs = np.arange(self.pair_count, dtype=np.int32)
-        table = csr_matrix((pairs, self.site[:-1], self.row_starts), (len(self.weight), self.site_count)).tocsc()
-        return table.indptr.astype(np.int64), table.data
+        return self.index.row_starts
 
     @property
     def site_starts(self) -> Ints:
-        return self._by_site[0]
+        return self.index.by_site[0]
 
     @property
     def site_pairs(self) -> Ints:
         """The pairs, grouped by site."""
-        return self._by_site[1]
+        return self.index.by_site[1]
 
     def pairs_of(self, site: int) -> Ints:
-        starts, pairs = self._by_site
+        starts, pairs = self.index.by_site
         return pairs[starts[site] : starts[site + 1]]
 
     def rivals_of(self, site: int) -> Ints:
@@ -125,9 +141,7 @@ class Problem:
 
     def with_limits(self, **changes: object) -> Problem:
         """The same pairs under other limits or prices, without indexing them again."""
-        changed = replace(self, **changes)  # type: ignore[arg-type]
-        vars(changed).update({name: vars(self)[name] for name in ("row_starts", "_by_site") if name in vars(self)})
-        return changed
+        return replace(self, **changes)  # type: ignore[arg-type]
 
     def at_price(self, price: float) -> Problem:
         """Where ports are a choice, the problem in which a unit of money has to bring this much value."""
