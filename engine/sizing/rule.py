@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Bools, Floats, given_or, ratio
+from ..arrays import Bools, Floats, Ints, given_or, ratio
 from ..assumptions import Assumptions
 from ..data import Stations, names_of
 from ..errors import InfeasibleError
@@ -65,6 +65,9 @@ class PortLimits:
     least: Floats
     most: Floats
     most_kw: Floats
+
+    def take(self, rows: Ints) -> PortLimits:
+        return PortLimits(self.kept[rows], self.least[rows], self.most[rows], self.most_kw[rows])
 
     @classmethod
     def of(cls, stations: Stations, assumptions: Assumptions, most: Floats, by_power: bool = False) -> PortLimits:

@@ -15,11 +15,11 @@ from .request import Request
 def check_plan(
     request: Request, sites: Stations, sized: SizedStations, value: float, bound: float, minimised: bool
 ) -> None:
-    _refuse(plan_faults(request, sites, sized) + _bound_faults(value, bound, minimised))
+    refuse_faults(plan_faults(request, sites, sized) + _bound_faults(value, bound, minimised))
 
 
 def check_bound(value: float, bound: float, minimised: bool) -> None:
-    _refuse(_bound_faults(value, bound, minimised))
+    refuse_faults(_bound_faults(value, bound, minimised))
 
 
 def _bound_faults(value: float, bound: float, minimised: bool) -> list[str]:
@@ -27,7 +27,7 @@ def _bound_faults(value: float, bound: float, minimised: bool) -> list[str]:
     return [] if beyond_bound <= 1e-9 * abs(value) else ["its value is beyond its bound"]
 
 
-def _refuse(faults: list[str]) -> None:
+def refuse_faults(faults: list[str]) -> None:
     if faults:
         raise ChargePlannerError(
             f"The plan failed its final check and was not written: {'; '.join(faults)}. "

@@ -16,7 +16,7 @@ from ...space.grouping import places_of
 from ...space.merging import centres_of, merge_points
 from ...space.reach import nearest_sites
 from ...space.sampling import Samples, sample_demand
-from .request import Request, check_destinations, usable_candidates
+from .request import Request, candidate_sites, check_destinations
 
 _FEWEST_PLACES = 1500
 _ENOUGH_PLACES = 4000
@@ -128,6 +128,5 @@ def sites_and_places(
             )
         )
     else:
-        rows = usable_candidates(request, candidates, progress)
-        sites = candidates.take(rows).changed(new=True, competitor=False)
+        sites, rows = candidate_sites(request, candidates, progress)
     return sites, rows, _gather(request, samples, existing.join(sites), limit, most_pairs, progress)

@@ -88,6 +88,12 @@ def check_destinations(candidates: Stations | None, travel: Travel) -> None:
         raise InputError("A cost matrix lists its own destinations. Give them as CANDIDATES.")
 
 
+def candidate_sites(request: Request, candidates: Stations, progress: Progress) -> tuple[Stations, Ints]:
+    """The usable candidates as new sites of one's own, and their rows among the candidates."""
+    rows = usable_candidates(request, candidates, progress)
+    return candidates.take(rows).changed(new=True, competitor=False), rows
+
+
 def usable_candidates(request: Request, candidates: Stations, progress: Progress) -> Ints:
     """The candidates that lie in the area and keep their distance from existing stations."""
     if not len(candidates):

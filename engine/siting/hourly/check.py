@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from ...arrays import Ints
-from ...errors import ChargePlannerError, InfeasibleError
+from ...errors import InfeasibleError
 from ...sizing.costs import rated_kw
+from ..common.check import refuse_faults
 from ..solver.problem import BUDGET_ROUNDING
 from .instance import HourlyInstance
 
@@ -32,8 +33,4 @@ def check_hourly_plan(instance: HourlyInstance, ports: Ints, value: float, bound
         "an existing station lost ports": (ports >= limits.kept).all(),
         "its value is beyond its bound": value <= bound,
     }
-    if faults := [fault for fault, holds in passed.items() if not holds]:
-        raise ChargePlannerError(
-            f"The plan failed its final check and was not written: {'; '.join(faults)}. "
-            "Please report it, and try another SEED meanwhile."
-        )
+    refuse_faults([fault for fault, holds in passed.items() if not holds])

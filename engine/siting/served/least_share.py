@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints, ratio
 from ...data import Stations
 from ...progress import Progress
 from ..common.plan import Plan
-from ..common.request import usable_candidates
+from ..common.request import candidate_sites
 from ..solver.clock import Clock
 from ..solver.problem import Problem
 from ..solver.search import money_price
@@ -111,10 +111,10 @@ def _sites_and_starts(
         places = [plan.stations.xy[plan.stations.new][built:] for plan in plans]
         xy = np.unique(np.vstack([lattice(sampled)[0], *places]), axis=0)
         return Stations(xy), None, [sites_at(some, xy, built) for some in places]
-    rows = usable_candidates(sampled.request, candidates, progress)
+    sites, rows = candidate_sites(sampled.request, candidates, progress)
     starts = [built + rows.searchsorted(plan.candidate[plan.candidate >= 0]) for plan in plans]
     starts = [np.append(np.arange(built), start) for start in starts]
-    return candidates.take(rows).changed(new=True, competitor=False), rows, starts
+    return sites, rows, starts
 
 
 def plan_by_exchanges(

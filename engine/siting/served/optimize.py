@@ -15,7 +15,7 @@ from ...space.sampling import sample_demand
 from ..common.enums import SERVING, WITH_DECAY, Objective
 from ..common.plan import Plan
 from ..common.priority import Priority
-from ..common.request import Request, usable_candidates
+from ..common.request import Request, candidate_sites
 from ..solver.clock import Clock
 from .anywhere import lattice, refined
 from .beyond_reach import beyond_reach
@@ -100,8 +100,7 @@ def _solve(
         sites = Stations(xy)
         progress.info(f"Sites may lie anywhere. The bound holds for the {len(xy):,} places that were weighed.")
     else:
-        rows = usable_candidates(request, candidates, progress)
-        sites = candidates.take(rows).changed(new=True, competitor=False)
+        sites, rows = candidate_sites(request, candidates, progress)
     instance = Instance(sampled, sites, progress.part(0.1, 0.2))
     needed = beyond_reach(instance, progress)
     searching = progress.part(0.2, 0.9)

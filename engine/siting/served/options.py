@@ -10,7 +10,6 @@ from ...arrays import Bools, Floats, Ints, ratio, run_sums, spans
 from ...sizing.loads import Loads
 from ...sizing.mixes import Mixes
 from ...sizing.rule import PortLimits
-from ..solver.port_choice import limits_of
 from ..solver.problem import BUDGET_ROUNDING
 from .instance import Instance
 
@@ -84,7 +83,7 @@ def port_options(
     """
     is_fixed, every = instance.full[sites] | np.isinf(instance.request.budget), np.arange(len(sites) + 1)
     owner, low, high = _thinned(*_range_of_ports(instance, sites, plans, loads, limits, is_fixed), limits.least)
-    from_nothing = replace(limits_of(limits, owner), kept=0 * low)
+    from_nothing = replace(limits.take(owner), kept=0 * low)
     mixes = Mixes(instance.request.rule, instance.prices.take(sites[owner]), from_nothing, low, high)
     station, of_rung = owner[mixes.station], owner[mixes.rung_station]
     served = _served(instance, loads, of_rung, mixes.rungs)

@@ -11,7 +11,6 @@ import numpy as np
 from ...arrays import Floats, Ints, ratio, run_sums, starts_of
 from ...sizing.knapsack import best_choice
 from ..common.enums import SERVING, Objective
-from ..solver.port_choice import limits_of
 from ..solver.problem import BUDGET_ROUNDING
 from .catchments import PointCatchments, PolygonCatchments, stacked
 from .instance import Instance
@@ -92,7 +91,7 @@ class Batch:
         instance = self._case = valuation.instance
         self._choices, self._budget = choices, instance.request.budget * BUDGET_ROUNDING
         self.starts, self._sites = starts_of(np.array([len(one) for one in choices])), np.concatenate(choices)
-        self._prices, self._limits = instance.prices.take(self._sites), limits_of(instance.limits, self._sites)
+        self._prices, self._limits = instance.prices.take(self._sites), instance.limits.take(self._sites)
         if as_built:
             self._limits = replace(self._limits, most=self._limits.kept.sum(axis=1))
         draws, rows = [valuation.whole.of(sites) for sites in choices], len(instance.request.demand)

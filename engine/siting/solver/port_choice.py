@@ -37,7 +37,7 @@ class PortChoiceCost:
 
     def take(self, sites: Ints) -> PortChoiceCost:
         by_site = {name: getattr(self, name)[sites] for name in ("strain", "worth", "full", "top_fast")}
-        return replace(self, prices=self.prices.take(sites), limits=limits_of(self.limits, sites), **by_site)
+        return replace(self, prices=self.prices.take(sites), limits=self.limits.take(sites), **by_site)
 
     @cached_property
     def _columns(self) -> Floats:
@@ -80,7 +80,7 @@ class PortChoiceCost:
 
     def option_costs(self, sites: Ints, required: Bools) -> Floats:
         """No more than each option of the menu costs at each site; infinite where the site cannot have it."""
-        menu, prices, limits = self.menu, self.prices.take(sites), limits_of(self.limits, sites)
+        menu, prices, limits = self.menu, self.prices.take(sites), self.limits.take(sites)
 
         def fits(ports: Floats) -> Bools:
             within_power = rated_kw(ports, prices.assumptions) <= limits.most_kw[:, None] + 1e-9
@@ -95,7 +95,3 @@ class PortChoiceCost:
                 lacks = (menu.high[:, kind] == 0) & fits(menu.high + np.eye(2)[kind])
                 allowed &= ~(lacks & (self.full[sites] & ~required)[:, None])
         return np.where(allowed, np.maximum(costs, self.least_costs()[sites, None]), np.inf)
-
-
-def limits_of(limits: PortLimits, sites: Ints) -> PortLimits:
-    return PortLimits(limits.kept[sites], limits.least[sites], limits.most[sites], limits.most_kw[sites])
