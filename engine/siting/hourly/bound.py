@@ -10,6 +10,7 @@ from ...arrays import Floats, Ints, sums_by
 from ...progress import Progress
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
+from ..solver.subgradient import SubgradientSteps, averaging_weight
 from .instance import HourlyInstance
 from .needs import Filling
 
@@ -73,7 +74,8 @@ def best_within(values: Floats, costs: Floats, budget: float) -> tuple[float, fl
 
 def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> HourlyBound:
     needs, every = instance.needs, np.arange(len(instance.required))
-    multipliers, direction, costs = 0.3 * needs.worth, np.zeros(len(needs.worth)), instance.all_costs
+    multipliers, costs = 0.3 * needs.worth, instance.all_costs
+    steps = SubgradientSteps(needs.worth, needs.worth, (0.8, 0.2))
     bound, price, seen = float(needs.amount @ needs.worth) * _ROUNDING, 0.0, np.full(len(every), -np.inf)
     ports, chosen, everything = np.zeros((len(every), 2)), np.zeros(len(every)), needs.pairs(every)
     rounds = (
@@ -90,7 +92,7 @@ def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> Ho
         filling = Filling(needs, sites, pairs, needs.worth - multipliers, instance.most)
         values = mix_values(filling.gains, instance.mixes)
         value, price, blend = best_within(values, costs[sites], instance.budget * BUDGET_ROUNDING)
-        memory, usage = max(4 / (step + 5), 0.015), np.zeros(len(multipliers))
+        memory, usage = averaging_weight(step, 0.015), np.zeros(len(multipliers))
         ports, chosen = ports * (1 - memory), chosen * (1 - memory)
         for share, mix in blend:
             usage += share * sums_by(filling.item, filling.taken(instance.mixes[mix]), len(multipliers))
@@ -108,6 +110,5 @@ def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> Ho
                 (seen >= step - 3 * _STEPS_BETWEEN_FULL_PASSES) | (chosen > 0.02) | np.isinf(costs[:, 0])
             )
             pairs = needs.pairs(sites)
-        direction = 0.8 * direction + 0.2 * np.minimum(usage / needs.amount - 1, 3)
-        multipliers = np.clip(multipliers + step_size * needs.worth * direction, 0, needs.worth)
+        multipliers = steps.moved(multipliers, np.minimum(usage / needs.amount - 1, 3), step_size)
     return HourlyBound(bound, price, ports, chosen, worths)

@@ -18,6 +18,7 @@ from ...progress import Progress
 from ...sizing.costs import Prices, yearly_loss_per_kwh
 from ...travel import Pairs
 from ..solver.clock import Clock
+from ..solver.subgradient import SubgradientSteps, averaging_weight
 from .allocation import nearest_own
 from .evaluate import SocialSolution
 from .instance import TIE, SocialInstance
@@ -132,20 +133,19 @@ class _Dual:
     def _steps(self, working: Bools, sizes: Floats, done: int, clock: Clock) -> None:
         sites, held = np.flatnonzero(working), working[self._pairs[1]]
         row, site, travel = (one[held] for one in self._pairs)
-        site, direction = (np.cumsum(working) - 1)[site], 0.0
+        site, steps = (np.cumsum(working) - 1)[site], SubgradientSteps(self._scale, np.inf, (_MOMENTUM, 1 - _MOMENTUM))
         for step, size in enumerate(sizes, done):
             clock.check()
             found, earning, load = self._solved(sites, (row, site, travel))
             opened = _half_open(found.value, self._forced[sites], self._counts, size * self._station_cost)
             usage = self.problems.usage(site, earning * (opened[site] > 0), load, found) * opened[site]
-            memory = max(4 / (step + 5), 0.05)
+            memory = averaging_weight(step, 0.05)
             self.chosen *= 1 - memory
             self.chosen[sites] += memory * opened
             self.used = [0.9 * one + sums_by(found.level[:, k], opened, len(one)) for k, one in enumerate(self.used)]
             # Use changes by factors when sites open and close, hence the logarithm.
             lacking = -np.log(0.2 + 0.8 * np.minimum(sums_by(row, usage, len(self._scale)), 20))
-            direction = _MOMENTUM * direction + (1 - _MOMENTUM) * lacking
-            self.multipliers = np.maximum(self.multipliers + size * self._scale * direction, 0)
+            self.multipliers = steps.moved(self.multipliers, lacking, size)
 
     def tune(self, steps: int, clock: Clock) -> None:
         """Most steps look only at a working set of promising sites. The prices in use settle half way."""

@@ -10,6 +10,7 @@ from ...arrays import Floats, Ints, members, run_heads
 from .clock import Clock
 from .problem import Problem
 from .relaxation import Relaxation, Relaxed
+from .subgradient import SubgradientSteps, averaging_weight
 
 _MOMENTUM = 0.8
 _STEPS_BETWEEN_FULL_PASSES = 20
@@ -63,10 +64,9 @@ def subgradient_bound(
     Most steps look only at a working set of promising sites. A pass over all of them gives the true bound.
     """
     problem = whole.problem
-    ceiling = problem.ceiling
     clock.check()
     best, best_multipliers = whole.at(multipliers), multipliers
-    chosen, direction = best.chosen.copy(), np.zeros(len(multipliers))
+    chosen, steps = best.chosen.copy(), SubgradientSteps(scale, problem.ceiling, (_MOMENTUM, 1 - _MOMENTUM))
     latest: Relaxed = best
     recent = np.full(len(whole.sites), -np.inf)
     for first in range(0, len(step_sizes), _STEPS_BETWEEN_FULL_PASSES):
@@ -84,11 +84,10 @@ def subgradient_bound(
             found = part.at(multipliers)
             if found.bound < lowest:
                 lowest, lowest_multipliers = found.bound, multipliers
-            memory = max(4 / (step + 5), 0.01)
+            memory = averaging_weight(step, 0.01)
             chosen *= 1 - memory
             chosen[working] += memory * found.chosen
-            direction = _MOMENTUM * direction + (1 - _MOMENTUM) * np.minimum(found.usage - 1, 3)
-            multipliers = np.clip(multipliers + step_sizes[step] * scale * direction, 0, ceiling)
+            multipliers = steps.moved(multipliers, np.minimum(found.usage - 1, 3), step_sizes[step])
             if rounded(problem, lowest) <= enough or clock.is_past(time_share):
                 break
         latest = whole.at(lowest_multipliers)
