@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, sums_by
 from ...progress import Progress
+from ..solver.budget_price import PricedChoice, price_budget
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
 from ..solver.subgradient import SubgradientSteps, averaging_weight
@@ -50,26 +51,18 @@ def best_within(values: Floats, costs: Floats, budget: float) -> tuple[float, fl
         np.arange(len(values)),
     )
 
-    def at(price: float) -> tuple[float, float, Ints]:
-        mix = (values - price * costs).argmax(axis=1)
-        return values[every, mix].sum(), costs[every, mix].sum(), mix
+    def choosing(mix: Ints) -> PricedChoice:
+        return PricedChoice(values[every, mix].sum(), costs[every, mix].sum(), every, mix, np.empty(0))
 
-    over, price = at(0), 0.0
-    if over[1] <= budget:
-        return over[0], price, [(1.0, over[2])]
-    cheapest = np.where(np.isinf(values), np.inf, costs).argmin(axis=1)
-    under = values[every, cheapest].sum(), costs[every, cheapest].sum(), cheapest
-    if under[1] > budget:
-        return -np.inf, price, []
-    for _ in range(40):
-        price = max((over[0] - under[0]) / (over[1] - under[1]), 0)
-        found = at(price)
-        bound = found[0] + price * (budget - found[1])
-        if bound <= (under[0] + price * (budget - under[1])) * (1 + 1e-6):
-            break
-        over, under = (found, under) if found[1] > budget else (over, found)
-    share = (budget - under[1]) / (over[1] - under[1])
-    return bound, price, [(share, over[2]), (1 - share, under[2])]
+    def best_at(price: float) -> PricedChoice:
+        return choosing((values - price * costs).argmax(axis=1))
+
+    if (over := best_at(0)).cost <= budget:
+        return over.value, 0.0, [(1.0, over.options)]
+    if (under := choosing(np.where(np.isinf(values), np.inf, costs).argmin(axis=1))).cost > budget:
+        return -np.inf, 0.0, []
+    priced = price_budget(best_at, over, under, budget, rounds=40, tolerance=1e-6)
+    return priced.bound, priced.price, [(share, one.options) for share, one in priced.blend]
 
 
 def find_guide(instance: HourlyInstance, clock: Clock, progress: Progress) -> HourlyBound:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, members, run_sums, starts_of, sums_by
+from .budget_price import PricedChoice, price_budget
 from .problem import BUDGET_ROUNDING, Problem
 from .step_cost import StepCost
 
@@ -137,40 +138,34 @@ class Relaxation:
         values, costs = np.where(np.isinf(costs), -np.inf, values), np.where(np.isinf(costs), 0, costs)
         every = np.arange(len(values))
 
-        def best_at(price: float) -> tuple[float, float, Ints, Ints, Floats]:
+        def best_at(price: float) -> PricedChoice:
             net = values - price * costs
             step = net.argmax(axis=1)
             profit = net[every, step]
             chosen, bar = _top(profit, self.forced, count)
             sites = np.flatnonzero(chosen)
-            return values[sites, step[sites]].sum(), costs[sites, step[sites]].sum(), sites, step[sites], profit - bar
+            return PricedChoice(
+                values[sites, step[sites]].sum(), costs[sites, step[sites]].sum(), sites, step[sites], profit - bar
+            )
 
-        # Each price gives a line, value + price × (budget - cost). The least of their upper envelope lies between
-        # a choice that spends too much and one that spends too little.
+        # The last price is a good start for finding one choice that spends too much, and one that spends too little.
         price = self._price
         found = best_at(price)
-        over, under = (found, None) if found[1] > budget else (None, found)
+        over, under = (found, None) if found.cost > budget else (None, found)
         widening = 0.01
         while over is None or under is None:
             if under is not None and price == 0:
                 self._price = 0.0
-                return float(found[0]), [(1.0, found[2], found[3])], found[4]
+                return float(found.value), [(1.0, found.sites, found.options)], found.margin
             if widening > 1e18:
-                return -np.inf, [], found[4]
+                return -np.inf, [], found.margin
             if under is None:
-                price = price * (1 + widening) or max(found[0], 1e-9) / found[1]
+                price = price * (1 + widening) or max(found.value, 1e-9) / found.cost
             else:
                 price = price * (1 - widening) if widening < 1 else 0.0
             widening *= 4
             found = best_at(price)
-            over, under = (found, under) if found[1] > budget else (over, found)
-        for _ in range(12):
-            price = max((over[0] - under[0]) / (over[1] - under[1]), 0.0)
-            found = best_at(price)
-            bound = found[0] + price * (budget - found[1])
-            if bound <= (under[0] + price * (budget - under[1])) * (1 + 1e-5):
-                break
-            over, under = (found, under) if found[1] > budget else (over, found)
-        self._price = price
-        share = (budget - under[1]) / (over[1] - under[1])
-        return float(bound), [(share, over[2], over[3]), (1 - share, under[2], under[3])], found[4]
+            over, under = (found, under) if found.cost > budget else (over, found)
+        priced = price_budget(best_at, over, under, budget, rounds=12, tolerance=1e-5)
+        self._price = priced.price
+        return priced.bound, [(share, one.sites, one.options) for share, one in priced.blend], priced.best.margin
