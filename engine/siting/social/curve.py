@@ -74,7 +74,7 @@ class CostCurve:
 
 @dataclass(frozen=True, eq=False)
 class SocialCostFunction:
-    """Stands in for the core's cost function: what a site costs in a year is its "loss", and there is no budget.
+    """The solver's `CostFunction`: what a site costs in a year is its "loss", and there is no budget.
 
     By site: `fixed` is its own yearly cost, `dearer` how much more its ports cost than the curve's, `kept` the ports
     that it has, `most_load` the load beyond which it breaks a limit, and `node` its grid node.
@@ -107,6 +107,9 @@ class SocialCostFunction:
         own = (ports - paid) * self.dearer[sites] - paid * self.curve.yearly_port
         fine = (load > most) * self.scale * (FINE + load / most - 1)
         return np.zeros(len(load)), self.fixed[sites] + self.curve.at(load, step) + own[:, 0] + own[:, 1] + fine
+
+    def least_costs(self) -> Floats:
+        return np.zeros(len(self.fixed))
 
     def added_kw(self, sites: Ints, load: Floats, port_kw: Floats) -> Floats:
         return np.maximum(self.curve.lean[self.curve.steps(load)] - self.kept[sites], 0) @ port_kw

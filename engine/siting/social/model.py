@@ -1,4 +1,4 @@
-"""The least-cost problem over a set of sites, in the core solver's form."""
+"""The least-cost problem over a set of sites, in the solver's form."""
 
 from __future__ import annotations
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...arrays import Bools, Floats, Ints, members, ratio, run_heads, run_sums, starts_of
+from .cost_function import CostFunction
 from .port_choice import PortChoiceCost
-from .step_cost import StepCost
 
 BUDGET_ROUNDING = 1 + 1e-12
 # About how many sites want the same demand.
@@ -63,7 +63,7 @@ class Problem:
     index: PairIndex
     count: float = np.inf
     budget: float = np.inf
-    cost_function: StepCost | PortChoiceCost | None = None
+    cost_function: CostFunction | None = None
     capped: bool = False
     conflicts: tuple[Ints, Ints] | None = None
     least_count: int = 0
