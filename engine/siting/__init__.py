@@ -1,1 +1,1 @@
-"""Objectives, solvers, bounds, and the independent check of a plan."""
+"""Where to build: `solver` at the bottom, `common` above it, and then one package for each model."""
