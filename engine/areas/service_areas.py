@@ -50,7 +50,20 @@ def build_service_areas(
     """Give each place within the radius to its nearest station, or to the least distance ÷ weight.
 
     A station serves the integral of demand × (1 - d / R) ** decay over its cell (Wang et al., 2025, Eq. 8 and 9).
-    Given each station's `capacity`, in any unit, the weights are found from it and from the demand.
+
+    Args:
+        stations: The stations to draw areas around.
+        demand: The energy wanted each day, if it is to be measured in each area.
+        area: The areas are cut to it.
+        weights: One a station, for weighted areas. They need straight lines.
+        capacity: One a station, in any unit. The weights are then found from it and from the demand.
+        travel: How trips are measured: in straight lines, or by a `RoadNetwork`.
+        assumptions: The radius and the decay.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        For each station, its area in `polygons`, the `drawn_kwh` there, the `kwh_day` that it serves, and any
+        `weights`.
     """
     progress = progress or Progress()
     if not len(stations):

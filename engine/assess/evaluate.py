@@ -32,7 +32,12 @@ GROUPS = ("keep", "move", "matched", "new")
 
 
 class Measure(IntEnum):
-    """How served demand is counted. The rules of sizing limit the new stations; existing ones only by their power."""
+    """How served demand is counted. The rules of sizing limit the new stations; existing ones only by their power.
+
+    `WAIT_TARGET` and `ENERGY_CAPACITY` count what the ports can serve by that rule, and `REPLAY` what they deliver to
+    drivers who come one by one. `AUTOMATIC` is the wait target, unless whole days are played or the plan's ports were
+    not made for it.
+    """
 
     AUTOMATIC = 0
     WAIT_TARGET = 1
@@ -124,15 +129,28 @@ def evaluate_plan(
     added_ports: Floats | None = None,
     any_port: bool = False,
 ) -> Evaluation:
-    """The baseline is by default the plan's existing stations. Ports are taken as they are.
+    """Compare a plan with today's stations, taking the ports as they are.
 
-    Only residents within the `area` count.
-    `costs` is what the plan spends at each station; where it is NaN, a new station is priced from the assumptions.
-    The automatic measure is the wait target, unless whole days are played or the plan's ports were not made for it.
-    `days` is the number of days of requests to replay, or the `days` that `estimate_trip_demand` gives.
-    With `weights`, the plan's stations draw demand as in `size_stations`. `added_ports` holds the slow and fast ports
-    that the plan adds at each station; the default baseline is without them. With `any_port`, any car takes any port
-    and leaves when it is charged, as in sizing for the best mix.
+    Args:
+        stations: The plan's new and existing stations.
+        demand: The energy wanted each day, at points or over polygons.
+        baseline: The stations to compare with; by default the plan's existing ones, without any `added_ports`.
+        population: The residents, to count those near a charger.
+        area: Only residents within it count.
+        costs: What the plan spends at each station. Where it is NaN, a new station is priced from the assumptions.
+        measure: How served demand is counted.
+        days: The number of days of requests to replay, or the `days` that `estimate_trip_demand` gives.
+        seed: The same seed gives the same replay.
+        travel: How trips are measured: in straight lines, or by a `RoadNetwork` or a `CostMatrix`.
+        assumptions: The radius, prices, ports and targets.
+        progress: Takes progress and messages, and can cancel.
+        weights: One a station. The plan's stations then draw demand as in `size_stations`.
+        added_ports: The slow and fast ports that the plan adds at each station.
+        any_port: Any car takes any port and leaves when it is charged, as in sizing for the best mix.
+
+    Returns:
+        How the stations fare `before` and `after`; the plan's `served_kwh` and `cost`; and its `business` case, with
+        the `npv` of the new stations.
     """
     progress, given = progress or Progress(), assumptions
     if not len(stations):

@@ -107,10 +107,22 @@ def plan_phases(
     progress: Progress | None = None,
     **options: Any,
 ) -> list[Phase]:
-    """Each year's demand is the year before's times 1 + its growth; a single growth holds for every year.
+    """Plan year by year, so that every year keeps what the earlier ones built.
 
     A year's money buys new sites and more ports at the stations of earlier years, and what is left is carried on.
-    The `options` are those of `optimize_sites`, and hold for each year.
+
+    Args:
+        demand: The energy wanted each day, at points or over polygons.
+        candidates: The sites to choose from. Without them, stations may lie anywhere in the area.
+        existing: The stations that stand, competitors' included.
+        budgets: Each year's money.
+        growths: Each year's demand is the year before's times 1 + its growth. A single one holds for every year.
+        progress: Takes progress and messages, and can cancel.
+        options: Those of `optimize_sites`, which hold for each year.
+
+    Returns:
+        One phase a year: the `stations` at its end, the `year` in which each opened, what was `spent` at each, the
+        money that is `unspent`, the `served_kwh`, and the `year_gap` of that year's choice.
     """
     progress, growths = progress or Progress(), list(growths) * (len(budgets) if len(growths) == 1 else 1)
     if not 0 < len(budgets) <= _MOST_YEARS or not all(0 <= budget < np.inf for budget in budgets):

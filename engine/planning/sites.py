@@ -56,13 +56,35 @@ def optimize_sites(
     """Choose up to `count` new stations that cost at most `budget`, and say how far they can be from the best.
 
     For the regional, individual and coverage objectives, the ports are chosen with the sites, so a station may be
-    smaller than its demand wants. With `full_size`, and for the other objectives, it gets all that it needs within its
-    limits. `assumptions.max_ports` applies with a budget, or with `limit_ports`; limits on power always do.
+    smaller than its demand wants. For the others it gets all that it needs within its limits.
 
-    `built` are the new stations of an earlier plan. For those three objectives they are part of this plan and of its
-    budget, and may gain ports. For the others they are existing stations of one's own.
+    Args:
+        demand: The energy wanted each day, at points or over polygons.
+        candidates: The sites to choose from. Without them, stations may lie anywhere in the area.
+        existing: The stations that stand, competitors' included.
+        objective: What the plan is best at.
+        count: The number of new stations; with a budget, the most. With neither, it is 10.
+        budget: The most that the new stations and their ports may cost.
+        cover_share: For the fewest sites, the fraction of the demand to cover.
+        min_spacing_m: The least straight line from a new station to any other.
+        area: New stations lie within it.
+        priority: Zones to favour.
+        sizing: Whether ports meet a wait target or an energy capacity.
+        limit_ports: Apply `assumptions.max_ports` even without a budget. Limits on power always apply.
+        full_size: Give every station all the ports that it needs, within its limits.
+        built: The new stations of an earlier plan. For the first three objectives they are part of this plan and of
+            its budget, and may gain ports. For the others they are existing stations of one's own.
+        solver: How to search.
+        sparrows, iterations: The size of the flock and its rounds, for sparrow search.
+        time_limit_s: The seconds after which the search gives the best that it has; 0 for no limit.
+        seed: The same seed gives the same plan, unless the time runs out.
+        travel: How trips are measured: in straight lines, or by a `RoadNetwork` or a `CostMatrix`.
+        assumptions: The radius, prices, ports and targets.
+        progress: Takes progress and messages, and can cancel.
 
-    Without candidates, sites may lie anywhere in the area. A time limit of 0 means none.
+    Returns:
+        The plan: its `stations`, the existing ones first, with their build order in `rank`; its `cost`, `served_kwh`
+        and `objective_value`; the `bound`, `gap` and `added_gap`; and the demand's `allocation` and `unserved` part.
     """
     progress = progress or Progress()
     objective, existing = Objective(objective), NO_STATIONS if existing is None else existing

@@ -110,10 +110,24 @@ def sweep_budgets(
     progress: Progress | None = None,
     **options: Any,
 ) -> Sweep:
-    """One plan for each budget and objective. The `options` are those of `optimize_sites`.
+    """Make one plan for each budget and objective, to show what more money buys.
 
-    With `each_district`, every district gets the budget for stations within it, as in the paper. The whole area's
-    figures are then the sums of theirs.
+    Args:
+        demand: The energy wanted each day, at points or over polygons.
+        candidates: The sites to choose from. Without them, stations may lie anywhere in the area.
+        existing: The stations that stand, competitors' included.
+        budgets: The amounts to try. They are sorted, and each is tried once.
+        objectives: The objectives to compare.
+        districts: Places whose figures are also given apart.
+        each_district: Give every district the budget for stations within it, as Wang et al. (2025) do. The whole
+            area's figures are then the sums of theirs.
+        executor: Makes the plans side by side. Without it they are made in turn.
+        progress: Takes progress and messages, and can cancel.
+        options: Those of `optimize_sites`.
+
+    Returns:
+        `served_kwh`, `added_kwh`, `new_stations`, `cost` and `gap`, as arrays by objective, budget and place. The
+        first place is the whole area, and the others are the districts.
     """
     progress, existing, amounts = (
         progress or Progress(),

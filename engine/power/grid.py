@@ -20,7 +20,18 @@ from .feeder import Feeder, Flow
 class Grid:
     """Buses or substations. With lines, which must form radial feeders, voltages and losses are found too.
 
-    Each array has one value for a bus or a line, or one for all. `spare_kw` and `max_kva` are NaN where not limited.
+    Each figure is given as one value for each bus or line, or as one for all.
+
+    Args:
+        ids: The buses' ids.
+        xy: Their places in metres, by which stations find the nearest.
+        p_kw, q_kvar: Each bus's active and reactive load without charging.
+        spare_kw: The power that may be added at a bus; NaN for no limit.
+        is_source: Whether a feeder begins at the bus.
+        base_kv: Its nominal voltage.
+        from_bus, to_bus: The ids at the ends of each line.
+        r_ohm, x_ohm: Each line's resistance and reactance.
+        max_kva: Its rating; NaN for no limit.
     """
 
     def __init__(

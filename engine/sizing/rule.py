@@ -21,7 +21,12 @@ _HALVINGS = 50
 
 
 class Sizing(IntEnum):
-    """What a station's ports must achieve."""
+    """What a station's ports must achieve.
+
+    `WAIT_TARGET` is the fewest that keep the busiest hour's mean wait within the target. `LEAST_COST` weighs their
+    cost against the drivers' waiting. `ENERGY_CAPACITY` is the fewest that can deliver the day's energy. `BEST_MIX`
+    makes the station one queue, and chooses its mix of low and high power.
+    """
 
     WAIT_TARGET = 0
     LEAST_COST = 1

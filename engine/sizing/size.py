@@ -40,12 +40,26 @@ def size_stations(
 ) -> SizedStations:
     """Give new stations the ports that their demand needs. Existing stations keep theirs, and grow only if asked.
 
-    `demand_growth` is a fraction: 0.2 plans for a fifth more. With `keep_planned_limit`, a station that arrives with
-    more ports than `max_ports` is allowed that many. With `gamma` above 0, the ports hold when that many
-    demand points are at their `high_kwh`, or where they have none, higher by the fraction `deviation`.
-    With `weights`, one a station, demand goes to the least distance ÷ weight instead of to the nearest.
-    `added_ports` holds the slow and fast ports that a plan adds at each existing station. They are not built yet, so
-    they are chosen and paid for anew.
+    Args:
+        stations: The new and the existing ones.
+        demand: The energy wanted each day, at points or over polygons.
+        method: What the ports must achieve.
+        budget: The most to spend. Without it, each station gets all that it needs within its limits.
+        grow_existing: Let existing stations gain ports, unless they are a competitor's.
+        demand_growth: A fraction: 0.2 plans for a fifth more.
+        gamma: The ports hold when this many demand points are at their `high_kwh`.
+        deviation: The fraction by which a point with no `high_kwh` can rise.
+        keep_planned_limit: A station that arrives with more ports than `max_ports` is allowed that many.
+        travel: How trips are measured: in straight lines, or by a `RoadNetwork` or a `CostMatrix`.
+        assumptions: The radius, prices, ports and targets.
+        progress: Takes progress and messages, and can cancel.
+        weights: One a station. Demand then goes to the least distance ÷ weight instead of to the nearest.
+        added_ports: The slow and fast ports that a plan adds at each existing station. They are not built yet, so
+            they are chosen and paid for anew.
+
+    Returns:
+        The `stations` with their ports; for each, its `kwh_day`, `unmet_kwh`, `wait_min` and a `flag` that says why
+        it misses the target; and the `cost` and `served_kwh` of all.
     """
     progress = progress or Progress()
     if not len(stations):

@@ -10,9 +10,12 @@ from ...geometry import Polygons
 
 @dataclass(frozen=True, eq=False)
 class Priority:
-    """Demand that stations serve in the `zones` counts `weight` times, by default twice.
+    """Zones whose demand a plan favours.
 
-    With a `least_share`, the zones get at least that share of the service which the plan adds.
+    Args:
+        zones: Their polygons.
+        weight: How many times the demand that is served in them counts: by default twice, or once with a least share.
+        least_share: The fraction of the service added by the plan that they must get.
     """
 
     zones: Polygons

@@ -79,10 +79,28 @@ def optimize_hourly_coverage(
     assumptions: Assumptions = PAPER,
     progress: Progress | None = None,
 ) -> HourlyPlan:
-    """A request may use any station within the radius that has a free port of its kind in that hour.
+    """Choose sites and ports for the most energy served, where each port takes one car in each hour.
 
-    With `reallocate`, the existing stations are given up, and what they would cost new is added to the budget.
-    A competitor's stations serve demand like any others, but are neither given up nor grown.
+    A request may use any station within the radius that has a free port of its kind in that hour. A competitor's
+    stations serve demand like any others, but are neither given up nor grown.
+
+    Args:
+        demand: The energy wanted each day, at points or over polygons.
+        candidates: The sites to choose from. Without them, stations may lie anywhere in the area.
+        existing: The stations that stand, competitors' included.
+        budget: The most to spend. Without it, and without `reallocate`, it is enough for about 10 stations.
+        reallocate: Give up the existing stations, and add what they would cost new to the budget.
+        grow_existing: Let existing stations gain ports.
+        area: New stations lie within it.
+        time_limit_s: The seconds after which the search gives the best that it has; 0 for no limit.
+        seed: The same seed gives the same plan, unless the time runs out.
+        travel: How trips are measured: in straight lines, or by a `RoadNetwork` or a `CostMatrix`.
+        assumptions: The radius, prices, ports and targets.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        The plan: its `stations`, the existing ones first, and the `kwh_day` of each; its `cost`, `objective_value`,
+        `bound`, `gap` and `added_gap`; and `whole_kwh`, which is served if no car may change station between hours.
     """
     progress, given = progress or Progress(), replace(assumptions, decay=0)
     demand.require_some()

@@ -59,15 +59,38 @@ def optimize_social_cost(
     hourly_kmh: Sequence[float] = (),
     speed_kmh: Floats | None = None,
 ) -> SocialPlan:
-    """Serve all demand, each point at its nearest station, within the wait target and the radius.
+    """Choose the number, places and ports of stations at the least yearly cost to operator and drivers together.
 
-    The counts are of new stations; one left out follows from the demand and from what a station can hold.
-    Existing stations stay, and get the further ports that they need. Competitors take what their ports can.
+    All demand is served, each point at its nearest station, within the wait target and the radius. Existing stations
+    stay, and get the further ports that they need. Competitors take what their ports can.
 
-    The last options are the papers' own forms. With `weighted_areas` demand goes by weighted Voronoi areas, and with
-    `port_mix` a station is one queue at the best mix of ports. `spacing_with_detour` measures the spacing as the
-    straight line times the detour. `geometric_start` starts a swarm at the demand's centres of gravity. A trip's speed
-    is its demand row's `speed_kmh`, or where that is NaN the `hourly_kmh` of its hour, or else the assumption.
+    Args:
+        demand: The energy wanted each day, at points or over polygons.
+        candidates: The sites to choose from. Without them, stations may lie anywhere in the area.
+        existing: The stations that stand, competitors' included.
+        min_count, max_count: The range of new stations. An end that is left out follows from the demand and from
+            what a station can hold.
+        min_spacing_m: The least straight line from a new station to any other.
+        area: New stations lie within it.
+        grid: The nodes that stations connect to, whose limits the plan keeps.
+        total_capacity_kw: The most power that all the added ports may have.
+        solver: How to search.
+        particles, iterations: The size of a swarm, and its rounds for each count.
+        time_limit_s: The seconds after which the search gives the best that it has; 0 for no limit.
+        seed: The same seed gives the same plan, unless the time runs out.
+        travel: How trips are measured: in straight lines, or by a `RoadNetwork` or a `CostMatrix`.
+        assumptions: The radius, prices, ports and targets.
+        progress: Takes progress and messages, and can cancel.
+        weighted_areas: Send demand by weighted Voronoi areas, not to the nearest station.
+        port_mix: Make each station one queue, at the best mix of ports.
+        spacing_with_detour: Measure the spacing as the straight line times the detour.
+        geometric_start: Start a swarm at the demand's centres of gravity.
+        hourly_kmh: The speed of trips in each of 24 hours, in place of the assumption.
+        speed_kmh: A speed for each demand row. Where it is not NaN, it comes before the other two.
+
+    Returns:
+        The plan: its `stations`, the existing ones first; the yearly `total_cost`, and its `items` by station; the
+        `bound`, `gap` and `added_gap`; and the best plan for each count in `sweep`.
     """
     progress, existing = progress or Progress(), (NO_STATIONS if existing is None else existing)
     demand.require_some()
