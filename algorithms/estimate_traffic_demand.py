@@ -82,7 +82,7 @@ class EstimateTrafficDemand(Algorithm):
         yield p.sink("OUTPUT", "Demand", "A row for each place, hour and kind, with the traffic's speed.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.demand.traffic.flow_demand import Charging
+        from ..engine.demand.traffic.flow_demand import ChargingMethod
 
         assumptions = run.assumptions()
         roads = read_network(run, run.stage("Building the road network", 0, 0.1))
@@ -90,7 +90,7 @@ class EstimateTrafficDemand(Algorithm):
             roads,
             **_source(run),
             ev_share=run.number("EV_SHARE"),
-            method=Charging(run.choice("METHOD")),
+            method=ChargingMethod(run.choice("METHOD")),
             charging_share=run.number_or_none("CHARGING_SHARE"),
             curve=read_curve(run),
             gap=run.number("TARGET_GAP"),
