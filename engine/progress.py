@@ -24,8 +24,9 @@ class Progress:
         on_info: Callable[[str], None] = lambda message: None,
         on_warning: Callable[[str], None] = _python_warning,
         is_cancelled: Callable[[], bool] = lambda: False,
+        on_stage: Callable[[str], None] = lambda title: None,
     ) -> None:
-        self._on_fraction = on_fraction
+        self._on_fraction, self._on_stage = on_fraction, on_stage
         self._is_cancelled = is_cancelled
         self._start, self._span = 0.0, 1.0
         self.info = on_info
@@ -53,6 +54,11 @@ class Progress:
         child = copy.copy(self)
         child._start, child._span = self._start + self._span * start, self._span * (end - start)
         return child
+
+    def stage(self, title: str, start: float, end: float) -> Progress:
+        """As `part`, and say what begins."""
+        self._on_stage(title)
+        return self.part(start, end)
 
     def hushed(self) -> Progress:
         """The same progress without its messages."""

@@ -50,6 +50,7 @@ class Run:
             on_info=self._inform,
             on_warning=self._warn,
             is_cancelled=feedback.isCanceled,
+            on_stage=lambda title: feedback.setProgressText(tr(title)),
         )
         self.frame = Frame(context, self.progress)
         self._tables: dict[str, Table] = {}
@@ -72,8 +73,7 @@ class Run:
             self._feedback.pushWarning(tr(message))
 
     def stage(self, text: str, start: float, end: float) -> Progress:
-        self._feedback.setProgressText(tr(text))
-        return self.progress.part(start, end)
+        return self.progress.stage(text, start, end)
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
