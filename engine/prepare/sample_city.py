@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from ..arrays import Floats, norm
-from ..data import Demand
-from ..demand.estimate import estimate_demand
-from ..demand.inputs import Quantity, Surroundings
 from ..geometry import Lines, Polygons, line_wkb
 from ..progress import Progress
 from ..space import shapes
 from ..space.cells import circle, nearest_cells
+from .layer import Layer
 
 EPSG = 32631
 _CENTRE = np.array([500_000.0, 200_000.0])
@@ -24,12 +19,6 @@ _QUARTERS = np.array(
     [[-300, 200, 1000, 1.0], [2500, 1300, 650, 0.55], [-2700, -1100, 650, 0.5], [1500, -1900, 550, 0.4]]
 )
 _LAKE = np.array([-1900.0, 1750.0])
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    places: Any
-    columns: dict[str, Any]
 
 
 def _liveliness(xy: Floats, focus: float = 1.0) -> Floats:
@@ -164,13 +153,3 @@ def sample_city(seed: int, progress: Progress) -> dict[str, Layer]:
         "exclusions": Layer(shapes.from_shapes([lake.buffer(120)]), {"name": ["Lake shore (synthetic)"]}),
         **_feeder(land),
     }
-
-
-def sample_demand_of(city: dict[str, Layer], progress: Progress) -> Demand:
-    people = city["population"]
-    surroundings = Surroundings(
-        Quantity(people.places, people.columns["population"]), city["pois"].places, city["roads"].places
-    )
-    return estimate_demand(
-        surroundings, area=city["area"].places, ev_count=people.columns["evs"].sum(), progress=progress
-    ).demand
