@@ -9,7 +9,6 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ..engine import InputError, Polygons
-from ..engine.formats.registers import Hints, register_of_chargers
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -53,11 +52,12 @@ class ImportOsm(Algorithm):
     def _import(self, run: Run, outputs: Outputs, area: Polygons | None, is_sorted: bool) -> None:
         with closing(Extract()) as found:
             read_objects(input_path(run), area, found.take, run.stage("Reading the extract", 0, 0.8), is_sorted)
+            roads, pois, land_use, parking = (found.spools[name] for name in ("roads", "pois", "land_use", "parking"))
             layers = (
-                ("OUTPUT_ROADS", found.roads, QgsWkbTypes.Type.LineString, "roads"),
-                ("OUTPUT_POIS", found.pois, QgsWkbTypes.Type.Point, "pois"),
-                ("OUTPUT_LAND_USE", found.land_use, QgsWkbTypes.Type.MultiPolygon, "land_use"),
-                ("OUTPUT_PARKING", found.parking, QgsWkbTypes.Type.Point, "parking"),
+                ("OUTPUT_ROADS", roads, QgsWkbTypes.Type.LineString, "roads"),
+                ("OUTPUT_POIS", pois, QgsWkbTypes.Type.Point, "pois"),
+                ("OUTPUT_LAND_USE", land_use, QgsWkbTypes.Type.MultiPolygon, "land_use"),
+                ("OUTPUT_PARKING", parking, QgsWkbTypes.Type.Point, "parking"),
             )
             if not found.chargers and not any(spool.count for _, spool, _, _ in layers):
                 raise InputError(f"{input_path(run).name} holds nothing of use in the area. Check that it covers AREA.")
@@ -71,20 +71,17 @@ class ImportOsm(Algorithm):
                 run.progress.warn(f"{count:,} {note}.")
             stations = self._write_stations(run, outputs, found)
             run.progress.info(
-                f"Imported {found.roads.count:,} roads, {found.pois.count:,} points of interest, "
-                f"{found.land_use.count:,} land-use areas, {found.parking.count:,} car parks and {stations:,} stations."
+                f"Imported {roads.count:,} roads, {pois.count:,} points of interest, "
+                f"{land_use.count:,} land-use areas, {parking.count:,} car parks and {stations:,} stations."
             )
 
     def _write_stations(self, run: Run, outputs: Outputs, found: Extract) -> int:
-        from ..engine.prepare.sites import count_reasons, form_sites
+        from ..engine.prepare.import_osm import stations_of_chargers
 
-        register = register_of_chargers(found.chargers, "OpenStreetMap's chargers", Hints(), run.progress.hushed())
-        if all(device.rejected for device in register.devices):
-            left_out = f" Left out: {count_reasons(register.devices)}." if register.devices else ""
-            run.progress.warn(f"The extract has no public charger for cars.{left_out}")
+        sites = stations_of_chargers(found.chargers, **merging(run), progress=run.progress)
+        if sites is None:
             empty = columns(id=[], name=[], status=[], slow_ports=[], fast_ports=[], power_kw=[])
             outputs.layer("OUTPUT_STATIONS", np.empty((0, 2)), empty, "existing")
             return 0
-        sites = form_sites(register, area=None, from_gcj02=False, **merging(run), progress=run.progress)
         write_sites(outputs, "OUTPUT_STATIONS", sites)
         return len(sites.degrees)

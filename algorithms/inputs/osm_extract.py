@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import json
-import math
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +14,10 @@ from osgeo import ogr
 
 from ...engine import InputError, Polygons, Progress
 from ...engine.arrays import starts_of
-from ...engine.formats import osm_tags
 from ...engine.formats.features import vertices_of
 from ...engine.formats.osm_chargers import Charger, is_charger
-from ...engine.formats.osm_tags import M_PER_DEGREE, Row, Tags
-from ...engine.roads.attributes import speed_of
+from ...engine.formats.osm_tags import Row, Tags
+from ...engine.prepare.osm_objects import OSM_FIELDS, REPAIRED, UNUSABLE, rows_of_object, square_metres
 from ..framework.geometries import repaired
 from .osm import in_any_order, read_objects
 
@@ -26,8 +25,8 @@ from .osm import in_any_order, read_objects
 class Spool:
     """Rows in a temporary file. `fields` are known from the start, as a layer may turn out empty."""
 
-    def __init__(self, *fields: str) -> None:
-        self.fields, self.count = ("id", "name", *fields), 0
+    def __init__(self, fields: tuple[str, ...]) -> None:
+        self.fields, self.count = fields, 0
         self._file = tempfile.TemporaryFile("w+", encoding="ascii")  # noqa: SIM115
 
     def add(self, row: Row, shape: ogr.Geometry) -> None:
@@ -46,6 +45,10 @@ class Spool:
 
 def _point_of(shape: ogr.Geometry) -> ogr.Geometry:
     return shape.PointOnSurface() if shape.GetDimension() == 2 else shape.Centroid()
+
+
+def _area_m2(shape: ogr.Geometry) -> float:
+    return square_metres(shape.GetArea(), _point_of(shape).GetY())
 
 
 def _mended(shape: ogr.Geometry) -> ogr.Geometry | None:
@@ -94,15 +97,12 @@ def read_chargers(path: Path, progress: Progress) -> list[Charger]:
 
 class Extract:
     def __init__(self) -> None:
-        self.roads = Spool("class", "oneway", "speed_kmh", "lanes", "bridge", "tunnel", "layer", "access")
-        self.pois = Spool("activity", "category", "tag")
-        self.land_use = Spool("land_use", "tag")
-        self.parking = Spool("capacity", "basis", "tag")
+        self.spools = {name: Spool(fields) for name, fields in OSM_FIELDS.items()}
         self.chargers: list[Charger] = []
         self.noted: Counter[str] = Counter()
 
     def close(self) -> None:
-        for spool in (self.roads, self.pois, self.land_use, self.parking):
+        for spool in self.spools.values():
             spool.close()
 
     def take(self, osm_id: str, tags: Tags, shape: ogr.Geometry) -> None:
@@ -111,34 +111,13 @@ class Extract:
             return
         if shape.GetDimension() == 2 and not shape.IsValid():
             shape = _mended(shape)
-            self.noted[
-                "invalid areas were repaired" if shape else "areas have no usable outline, and are left out"
-            ] += 1
+            self.noted[REPAIRED if shape else UNUSABLE] += 1
             if shape is None:
                 return
-        named, dimension = {"id": osm_id, "name": tags.get("name")}, shape.GetDimension()
-        if dimension > 0 and (row := osm_tags.road(tags)):
-            text, row["speed_kmh"] = row["speed_kmh"], speed_of(row["speed_kmh"], 1)
-            self.noted["roads have a speed that is not a number, which is left empty"] += bool(
-                text and not row["speed_kmh"]
-            )
-            # GDAL also makes an area of a closed road that has a tag such as landuse.
-            is_square = dimension == 2 and (tags.get("area") == "yes" or osm_id.startswith("relation"))
-            for line in _outlines(shape) if dimension == 2 else [shape]:
-                self.roads.add(named | (osm_tags.as_square(row) if is_square else row), line)
-        if dimension == 2 and (row := osm_tags.land_use(tags)):
-            self.land_use.add(named | row, shape)
-        if row := osm_tags.poi(tags):
-            self.pois.add(named | row, _point_of(shape))
-        if tags.get("amenity") == "parking":
-            self._take_parking(named, tags, shape)
-
-    def _take_parking(self, named: Row, tags: Tags, shape: ogr.Geometry) -> None:
-        point = _point_of(shape)
-        area = shape.GetArea() if shape.GetDimension() == 2 else 0
-        row = osm_tags.parking(tags, area * M_PER_DEGREE**2 * math.cos(math.radians(point.GetY())))
-        if row is None:
-            self.noted["car parks are not public, and are left out"] += 1
-            return
-        self.noted[f"car parks have a capacity that is {row['basis']}"] += row["basis"] != "tagged"
-        self.parking.add(named | row, point)
+        dimension = shape.GetDimension()
+        for name, row in rows_of_object(osm_id, tags, dimension, partial(_area_m2, shape), self.noted):
+            if name in ("pois", "parking"):
+                self.spools[name].add(row, _point_of(shape))
+            else:
+                for one in _outlines(shape) if name == "roads" and dimension == 2 else [shape]:
+                    self.spools[name].add(row, one)

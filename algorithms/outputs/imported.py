@@ -8,10 +8,10 @@ from ..framework.writing.fields import TEXT, Column, columns, new_field
 from ..framework.writing.outputs import Outputs
 
 if TYPE_CHECKING:
-    from ...engine.prepare.sites import Sites
+    from ...engine.prepare.sites import ImportedStations
 
 
-def write_sites(outputs: Outputs, name: str, sites: Sites) -> None:
+def write_sites(outputs: Outputs, name: str, sites: ImportedStations) -> None:
     made = columns(**sites.columns)
     for title, texts in sites.fields.items():
         while title.lower() in ("fid", "geom", *(column.name.lower() for column in made)):

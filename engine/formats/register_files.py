@@ -16,7 +16,7 @@ from .open_charge_map import OPEN_CHARGE_MAP
 from .registers import WANTED, Hints, Register, register_of_records, register_of_sheet
 from .roaming import OCPI, OICP, with_operators
 from .session_log import names_sessions
-from .sheets import find_column, read_sheet
+from .sheets import Sheet, find_column, read_sheet
 from .text import decode, read_bytes
 
 _JSON = re.compile(rb"[\s\0\x1e\xef\xbb\xbf\xff\xfe]*((//|```).*\s+)?(\{|\[[\s\0]*[\{\]])")
@@ -57,3 +57,8 @@ def read_register(path: Path, hints: Hints, encoding: str, progress: Progress) -
     tests = (is_header, may_be_header)
     sheet = read_sheet(raw, name, tests, WANTED, progress, encoding, lambda cells: bool(national_schema(cells)))
     return register_of_sheet(sheet, name, hints, progress)
+
+
+def read_locations(path: Path, progress: Progress) -> Sheet:
+    """A list of stations with their coordinates, to place the rows of another."""
+    return read_sheet(read_bytes(path), path.name, [lambda cells: names_coordinates(cells, {})], WANTED, progress)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, sums_by
 from ..assumptions import Assumptions
+from ..data import Stations
 from ..errors import InputError, first_few
 from ..formats import gcj02
 from ..formats.devices import NO_COUNT, Device, Ports
@@ -24,7 +25,7 @@ _NEAR_M, _FAR_M = 800e3, 2000e3
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class ImportedStations:
     """`columns` are ours and `fields` the file's own. Where rows were merged, their distinct texts are listed."""
 
     degrees: Floats
@@ -34,6 +35,11 @@ class Sites:
     fast_ports: int
     rows: int
     rejected: list[Device]
+
+    def stations(self, to_metres: Callable[[Floats], Floats]) -> Stations:
+        """`to_metres` projects rows of longitude and latitude."""
+        slow, fast = (np.array(self.columns[name]) for name in ("slow_ports", "fast_ports"))
+        return Stations(to_metres(self.degrees), slow_ports=slow, fast_ports=fast, ids=self.columns["id"])
 
 
 def _in_space(degrees: Floats) -> Floats:
@@ -132,7 +138,7 @@ def form_sites(
     fast_from_kw: float,
     assumptions: Assumptions,
     progress: Progress,
-) -> Sites:
+) -> ImportedStations:
     """`area` is in degrees. No two rows of a site are more than `merge_m` apart. `from_gcj02` is None if not known."""
     devices = [device for device in register.devices if not device.rejected]
     to_degrees = (lambda xy: xy) if register.in_degrees else to_degrees
@@ -176,4 +182,4 @@ def form_sites(
             columns[name] = np.where(is_known, sums_by(site, np.nan_to_num(use), size).round(6), np.nan)
     fields = {name: _listed((device.fields[name] for device in used), site) for name in used[0].fields}
     rejected = [device for device in register.devices if device.rejected]
-    return Sites(degrees[first], columns, fields, int(slow.sum()), int(fast.sum()), len(used), rejected)
+    return ImportedStations(degrees[first], columns, fields, int(slow.sum()), int(fast.sum()), len(used), rejected)
