@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...arguments import checked_column
 from ...arrays import Floats, Ints, ratio, sums_by
+from ...errors import InputError
 from ...progress import Progress
 
 STATES = ("drive", "home", "work", "shop", "dine", "other")
@@ -56,6 +58,28 @@ def fit_chain(states: Ints, weights: Floats) -> Chain:
     counts = counts.reshape(-1, size, size)
     leaving = counts.sum(axis=2, keepdims=True)
     return Chain(leaving[0, :, 0] / weights.sum(), np.where(leaving > 0, ratio(counts, leaving), np.eye(size)))
+
+
+def fit_diaries(person: Ints, start_h: Floats, activity: Ints, *, weights: Floats | None = None) -> Chain:
+    """Fit the chances of going from one activity to the next to time-use diaries, for `simulate_trips`.
+
+    Args:
+        person: Each episode's person, numbered from 0 without gaps.
+        start_h: The hour at which it starts. It lasts until that person's next.
+        activity: Counted from 0: drive, home, work, shop, dine and other.
+        weights: Each person's weight in the survey.
+
+    Returns:
+        `first`, the share in each activity at 04:00, and `moves`, the chances by ten-minute step, from and to.
+    """
+    person, activity = np.asarray(person, dtype=int), np.asarray(activity, dtype=int)
+    people = np.unique(person)
+    if not len(people) or (people != np.arange(len(people))).any():
+        raise InputError("The diaries' persons are not numbered from 0 without gaps. Number them so.")
+    if activity.shape != person.shape or ((activity < 0) | (activity >= len(STATES))).any():
+        raise InputError(f"Give each episode an activity from 0 to {len(STATES) - 1}: {', '.join(STATES)}.")
+    states = states_of(person, checked_column(start_h, len(person), "start_h"), activity)
+    return fit_chain(states, checked_column(1 if weights is None else weights, len(people), "weights"))
 
 
 def weekday_chain() -> Chain:
