@@ -17,19 +17,32 @@ from .progress import Progress
 if TYPE_CHECKING:
     from .areas.service_areas import build_service_areas
     from .assess.evaluate import Measure, evaluate_plan
+    from .assess.validation import validate_demand
+    from .assess.zone_results import evs_by_zone, results_by_zone
     from .demand.estimate import estimate_demand
     from .demand.inputs import Observed, Quantity, Surroundings
+    from .demand.people.balance import Control
+    from .demand.people.diary import fit_diaries
     from .demand.people.drivers import Drivers
+    from .demand.people.export import write_matsim
     from .demand.people.requests import estimate_trip_demand
     from .demand.people.simulate import simulate_trips
     from .demand.people.trips import Trips
     from .demand.traffic.chain_demand import estimate_chain_demand
     from .demand.traffic.flow_demand import estimate_traffic_demand
     from .demand.traffic.inputs import OdTable, Zones
+    from .planning.grid_assessment import assess_grid
+    from .planning.network_plan import plan_network
     from .planning.phases import plan_phases
     from .planning.sites import optimize_sites
+    from .planning.population import synthesize_drivers, synthesize_population
+    from .planning.sample import create_sample_city
     from .planning.sweep import sweep_budgets
     from .power.grid import Grid
+    from .prepare.candidates import generate_candidates
+    from .prepare.import_osm import import_osm
+    from .prepare.import_stations import import_stations
+    from .report.reports import report_html
     from .roads.network import Mode, RoadNetwork
     from .roads.noding import Crossings
     from .siting.common.enums import Objective, Solver
@@ -73,12 +86,28 @@ _LAZY = {
     "Sizing": "sizing.rule",
     "size_stations": "sizing.size",
     "CostMatrix": "space.matrix",
+    "plan_network": "planning.network_plan",
+    "assess_grid": "planning.grid_assessment",
+    "create_sample_city": "planning.sample",
+    "synthesize_drivers": "planning.population",
+    "synthesize_population": "planning.population",
+    "Control": "demand.people.balance",
+    "fit_diaries": "demand.people.diary",
+    "write_matsim": "demand.people.export",
+    "generate_candidates": "prepare.candidates",
+    "import_stations": "prepare.import_stations",
+    "import_osm": "prepare.import_osm",
+    "validate_demand": "assess.validation",
+    "results_by_zone": "assess.zone_results",
+    "evs_by_zone": "assess.zone_results",
+    "report_html": "report.reports",
 }
 
 __all__ = [
     "Assumptions",
     "Cancelled",
     "ChargePlannerError",
+    "Control",
     "CostMatrix",
     "Crossings",
     "Demand",
@@ -104,19 +133,33 @@ __all__ = [
     "Surroundings",
     "Trips",
     "Zones",
+    "assess_grid",
     "build_service_areas",
+    "create_sample_city",
     "estimate_chain_demand",
     "estimate_demand",
     "estimate_traffic_demand",
     "estimate_trip_demand",
     "evaluate_plan",
+    "evs_by_zone",
+    "fit_diaries",
+    "generate_candidates",
+    "import_osm",
+    "import_stations",
     "optimize_hourly_coverage",
     "optimize_sites",
     "optimize_social_cost",
+    "plan_network",
     "plan_phases",
+    "report_html",
+    "results_by_zone",
     "simulate_trips",
     "size_stations",
     "sweep_budgets",
+    "synthesize_drivers",
+    "synthesize_population",
+    "validate_demand",
+    "write_matsim",
 ]
 
 

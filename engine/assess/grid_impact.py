@@ -73,7 +73,7 @@ class GridImpact:
         return (np.array(self.faults) != "").sum(axis=0) + (self.line_loading > 1).any(axis=2).sum(axis=0)
 
 
-def assess_grid(
+def impact_on(
     grid: Grid, charging_kw: Floats, base_profile: Sequence[float], given: Assumptions, progress: Progress
 ) -> GridImpact:
     """`spare_kw` is what a node can take beyond its full base load, so there is more room when that load is lower."""

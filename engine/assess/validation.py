@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arguments import checked_column, checked_points
 from ..arrays import Floats, Ints, given_or, sums_by
-from ..assumptions import Assumptions
+from ..assumptions import DEFAULTS, Assumptions
 from ..data import Demand, Stations
 from ..demand.skill import least_skill, rank_correlation
 from ..errors import InputError
@@ -88,14 +89,31 @@ def validate_demand(
     demand: Demand,
     xy: Floats,
     use_kwh: Floats,
-    hour: Floats,
+    hour: Floats | float = np.nan,
     *,
-    zones: Polygons | None,
-    zone_size_m: float,
-    assumptions: Assumptions,
-    progress: Progress,
+    zones: Polygons | None = None,
+    zone_size_m: float = 2000.0,
+    assumptions: Assumptions = DEFAULTS,
+    progress: Progress | None = None,
 ) -> Validation:
-    """Rows at one place, such as a station's hours or sessions, are added up. A use of NaN was not observed."""
+    """Check demand against the use that stations really saw, by station, by zone and by hour.
+
+    Args:
+        demand: From any method. Each station is given the demand nearest to it.
+        xy: The place of each row of use. Rows at one place, such as a station's hours or sessions, are added up.
+        use_kwh: Each row's daily energy, NaN where it was not observed.
+        hour: Each row's hour of arrival, from 0 to 24, NaN where unknown.
+        zones: Districts to compare by. By default the squares of a grid.
+        zone_size_m: The side of such a square.
+        assumptions: Its `radius_m` and `decay` say what a station draws.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        `by_station`, `by_zone` and `by_hour` (None unless both have hours), each with `observed`, `modelled`,
+        `residual`, `spearman`, `mae`, `rmse` and `scale`. `station_rows` and `zone_rows` say which rows were compared.
+    """
+    progress, xy = progress or Progress(), checked_points(xy, "xy")
+    use_kwh, hour = checked_column(use_kwh, len(xy), "use_kwh"), checked_column(hour, len(xy), "hour") % 24
     first, place = places_of(xy)
     known = np.flatnonzero(sums_by(place, ~np.isnan(use_kwh), len(first)))
     use = sums_by(place, given_or(use_kwh, 0), len(first))[known]

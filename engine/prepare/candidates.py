@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..arguments import checked_column, checked_points
 from ..arrays import Bools, Floats, Ints, norm, starts_of, sums_by
+from ..data import Stations
 from ..errors import InputError, first_few
 from ..geometry import Lines, Polygons, extent_of
 from ..limits import MAX_CELLS, refuse_above
@@ -26,6 +28,18 @@ class Candidates:
     source: Ints
     row: Ints
     reason: list[str]
+
+    @property
+    def kept(self) -> Bools:
+        return np.array(self.reason) == ""
+
+    @property
+    def ids(self) -> list[str]:
+        return [f"{SOURCES[source]} {row}" for row, source in enumerate(self.source, 1)]
+
+    @property
+    def stations(self) -> Stations:
+        return Stations(self.xy[self.kept], ids=np.array(self.ids, dtype=object)[self.kept])
 
 
 def _kerbside(roads: Lines, usable: Bools, spacing_m: float) -> tuple[Floats, Ints]:
@@ -76,10 +90,36 @@ def generate_candidates(
     exclusions: Polygons | None = None,
     clearance_m: float = 0.0,
     least_capacity: float = 0.0,
-    spacing_m: float,
-    progress: Progress,
+    spacing_m: float = 200.0,
+    progress: Progress | None = None,
 ) -> Candidates:
-    """Where places crowd, car parks come first, the largest before the rest; then POIs, kerbs and the grid."""
+    """List the places where a station could stand: car parks, points of interest, kerbs, or a plain grid.
+
+    Where places crowd, car parks come first, the largest before the rest; then POIs, kerbs and the grid.
+
+    Args:
+        parking, pois: Points, each of which is a candidate.
+        capacity: Each car park's spaces, NaN where unknown.
+        roads: For kerbside sites.
+        has_kerb: Which of the roads have a kerb to park at.
+        grid: Fill the gaps with a grid. With only an area, there is always one.
+        area: Candidates must lie in this.
+        exclusions: Where nothing may be built.
+        clearance_m: Widens the exclusions.
+        least_capacity: Car parks known to have fewer spaces are left out.
+        spacing_m: No two candidates are closer than this.
+        progress: Takes progress, and can cancel.
+
+    Returns:
+        The kept places as `stations`, for an optimiser. For every place weighed: its `xy`, whether it is `kept` and
+        else the `reason`, its `source` (0 parking, 1 POI, 2 kerbside, 3 grid) and its `row` there.
+    """
+    progress = progress or Progress()
+    parking, pois = (
+        None if one is None else checked_points(one, name) for one, name in ((parking, "parking"), (pois, "pois"))
+    )
+    if not spacing_m >= 0:
+        raise InputError(f"The spacing is {spacing_m:g} m. Set SPACING to 0 or more.")
     given = [one for one in (parking, pois, None if roads is None else roads.xy) if one is not None]
     if area is None and not given:
         raise InputError("There is nowhere to put candidates. Give an AREA for a grid, or PARKING, POIS or ROADS.")
@@ -95,7 +135,7 @@ def generate_candidates(
     xy, source = np.vstack(parts), np.repeat(np.arange(len(parts)), [len(one) for one in parts])
     spaces = np.full(len(xy), np.nan)
     if capacity is not None:
-        spaces[: len(capacity)] = capacity
+        spaces[: len(parts[0])] = checked_column(capacity, len(parts[0]), "capacity")
 
     faults = {"too few parking spaces": spaces < least_capacity}
     if area is not None:

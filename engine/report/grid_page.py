@@ -6,9 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..assess.grid_impact import GridImpact
-from ..power.grid import Grid
+from ..planning.grid_assessment import GridAssessment
 from . import charts
 from .page import Page
 
@@ -24,8 +22,9 @@ _HEADERS = (
 )
 
 
-def grid_sentence(table: dict[str, Floats], grid: Grid | None, impact: GridImpact | None) -> str:
+def grid_sentence(found: GridAssessment) -> str:
     """For the last and highest share."""
+    table, grid, impact = found.scenarios, found.grid, found.impact
     sentence = f"Charging peaks at {table['peak_kw'][-1]:,.0f} kW."
     if grid is None or impact is None:
         return sentence
@@ -37,10 +36,9 @@ def grid_sentence(table: dict[str, Floats], grid: Grid | None, impact: GridImpac
     return sentence + (f" {broken:,.0f} buses or lines break a limit." if broken else " No limit is broken.")
 
 
-def grid_page(
-    table: dict[str, Floats], station_kw: Floats, grid: Grid | None, impact: GridImpact | None, warnings: Sequence[str]
-) -> str:
-    page = Page("Impact on the grid", grid_sentence(table, grid, impact))
+def grid_page(found: GridAssessment, warnings: Sequence[str]) -> str:
+    table, station_kw, grid, impact = found.scenarios, found.station_kw, found.grid, found.impact
+    page = Page("Impact on the grid", grid_sentence(found))
     page.table(_HEADERS, zip(*(column.tolist() for column in table.values())))
     base = np.zeros(24) if impact is None else impact.base_kw.sum(axis=0)
     series = {f"With EVs at {share:.0%}": base + kw for share, kw in zip(table["ev_share"], station_kw.sum(axis=0))}

@@ -1,0 +1,104 @@
+"""The report on any result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..assess.evaluate import Evaluation
+from ..assess.validation import Validation
+from ..assess.zone_results import ZoneResults
+from ..assumptions import DECLARED, DEFAULTS, Assumptions
+from ..demand.estimate import DemandEstimate
+from ..errors import InputError
+from ..geometry import Lines
+from ..planning.grid_assessment import GridAssessment
+from ..planning.network_plan import NetworkPlan
+from ..planning.sweep import Sweep
+from ..progress import Progress
+from ..siting.common.build_order import by_yield
+from ..siting.common.plan import AnyPlan
+from .demand_page import demand_page
+from .grid_page import grid_page
+from .network_page import network_page
+from .page import Footing
+from .plan_page import Breakdown, Context, plan_page
+from .sentences import sites_phrase
+from .sweep_page import sweep_page
+from .validation_page import validation_page
+
+
+def _labels(given: Sequence[object] | None, own: Sequence[object]) -> list[str]:
+    """Rows without a label are counted from 1."""
+    if given is not None and len(given) != len(own):
+        raise InputError(f"{len(given):,} names were given for {len(own):,} rows. Give one for each.")
+    return [f"#{row + 1}" if one is None else str(one) for row, one in enumerate(own if given is None else given)]
+
+
+def _context(
+    found: Evaluation,
+    names: Sequence[object] | None,
+    plan: AnyPlan | None,
+    roads: Lines | None,
+    zones: ZoneResults | None,
+    zone_names: Sequence[object] | None,
+) -> Context:
+    stations = found.after.sized.stations
+    rank = by_yield(stations.new, found.after.sized.kwh_day, found.costs) if plan is None else plan.rank
+    context = Context(_labels(names, stations.ids), np.where(stations.new, rank, np.nan), np.nan, roads)
+    if plan is not None:
+        sites = sites_phrase(plan, getattr(plan, "sites_weighed", 0))
+        context = replace(context, gap=plan.gap, added_gap=plan.added_gap, sites=sites)
+    if zones is not None:
+        tables = [Breakdown("Who gains", zones.group_names, zones.by_group)] * (len(zones.group_names) > 1)
+        tables.append(Breakdown("Results by zone", _labels(zone_names, [None] * len(zones.zones)), zones.by_zone))
+        context = replace(context, zones=zones.zones, breakdowns=tables)
+    return context
+
+
+def report_html(
+    result: NetworkPlan | Evaluation | DemandEstimate | Validation | Sweep | GridAssessment,
+    *,
+    names: Sequence[object] | None = None,
+    plan: AnyPlan | None = None,
+    roads: Lines | None = None,
+    zones: ZoneResults | None = None,
+    zone_names: Sequence[object] | None = None,
+    warnings: Sequence[str] = (),
+    assumptions: Assumptions = DEFAULTS,
+    progress: Progress | None = None,
+) -> str:
+    """Make the report that the toolbox writes for a result. It needs Jinja2, and matplotlib for its charts.
+
+    Args:
+        result: That of `plan_network`, `evaluate_plan`, `estimate_demand`, `validate_demand`, `sweep_budgets` or
+            `assess_grid`.
+        names: What to call each station of a plan; by default its id.
+        plan: For an evaluation: the optimiser's result, which adds its build order and its gap.
+        roads: For an evaluation: they are drawn on the map.
+        zones: For an evaluation: the result of `results_by_zone`.
+        zone_names: What to call each of those zones, or each district of a sweep.
+        warnings: To be listed, such as those that a `Progress` collected.
+        assumptions: Those that the result was made with. All are listed. A result of `plan_network` has its own.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        A page of HTML that holds its own pictures. Save it as UTF-8.
+    """
+    progress = progress or Progress()
+    footing = Footing(result.assumptions if isinstance(result, NetworkPlan) else assumptions, list(DECLARED), warnings)
+    if isinstance(result, NetworkPlan):
+        return network_page(result, _labels(names, result.plan.stations.ids), footing, progress)
+    if isinstance(result, Evaluation):
+        return plan_page(result, _context(result, names, plan, roads, zones, zone_names), footing, progress)
+    if isinstance(result, DemandEstimate):
+        return demand_page(result, footing)
+    if isinstance(result, Validation):
+        return validation_page(result, warnings)
+    if isinstance(result, Sweep):
+        return sweep_page(result, _labels(zone_names, [None] * (result.cost.shape[2] - 1)), footing)
+    if isinstance(result, GridAssessment):
+        return grid_page(result, warnings)
+    raise InputError(f"There is no report on a {type(result).__name__}. For a plan, pass it through evaluate_plan.")
