@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from .. import engine
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.lasting import crs_named
@@ -60,16 +61,13 @@ class CreateSampleCity(Algorithm):
         )
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        # Imported here, as it needs scipy and the plugin must load without.
-        from ..engine.prepare.sample_city import EPSG, sample_city, sample_demand_of
-
-        run.frame.adopt(crs_named(f"EPSG:{EPSG}"))
-        city = sample_city(run.whole("SEED"), run.progress)
+        city = engine.create_sample_city(seed=run.whole("SEED"), progress=run.progress)
+        run.frame.adopt(crs_named(f"EPSG:{city.epsg}"))
         for name, key, _, _, style, _ in _LAYERS:
-            outputs.layer(name, city[key].places, columns(**city[key].columns), style)
+            outputs.layer(name, city.layers[key].places, columns(**city.layers[key].columns), style)
         if outputs.wanted("OUTPUT_DEMAND"):
-            write_demand(outputs, "OUTPUT_DEMAND", sample_demand_of(city, run.progress))
-        people = city["population"].columns
+            write_demand(outputs, "OUTPUT_DEMAND", city.demand(run.progress))
+        people = city.layers["population"].columns
         run.progress.info(
             f"A synthetic town of {people['population'].sum():,} residents and {people['evs'].sum():,} EVs."
         )

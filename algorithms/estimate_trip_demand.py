@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..engine.arrays import ratio, sums_by
+from .. import engine
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -45,20 +45,14 @@ class EstimateTripDemand(Algorithm):
         yield p.sink("OUTPUT", "Requests", "One row for each request.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.space.zones import squares_around, zone_of
-
         found, trips, ids = read_requests(run, run.stage("Following the batteries", 0.6, 0.8))
         demand, days, table = found.demand, found.days, run.table_with_rows("ZONES")
         write_timed_demand(outputs, demand, driver=ids[found.person], charge=found.charge)
         if outputs.wanted("OUTPUT_ZONES"):
-            zones = squares_around(trips.drivers.xy, 2000) if table is None else table.polygons()
-            zone = zone_of(trips.drivers.xy, zones, run.progress) + 1
-            drivers, evs, chance = (
-                sums_by(zone, one, len(zones) + 1)[1:] for one in (np.ones(len(zone)), days.is_ev, days.chance)
+            homes = engine.evs_by_zone(
+                found, trips.drivers, None if table is None else table.polygons(), progress=run.progress
             )
-            if (zone == 0).any():
-                run.progress.warn(f"{(zone == 0).sum():,} drivers live in no zone.")
-            made = columns(drivers=drivers, evs=evs, ev_share=np.where(drivers > 0, ratio(chance, drivers), np.nan))
+            zones, made = homes.zones, columns(drivers=homes.drivers, evs=homes.evs, ev_share=homes.ev_share)
             outputs.layer("OUTPUT_ZONES", zones, with_user_columns([(table, np.arange(len(zones)))], made), "ev_share")
         slow, count = 1 - demand.fast.mean(), days.is_ev.sum()
         run.progress.info(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .. import engine
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -47,13 +48,13 @@ class GenerateCandidates(Algorithm):
         yield p.sink("OUTPUT_REJECTED", "Rejected sites", "The places left out, with the reason.", p.POINTS, False)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.prepare.candidates import SOURCES, generate_candidates
+        from ..engine.prepare.candidates import SOURCES
 
         area = run.area()
         parking, pois, roads = (run.table_with_rows(name) for name in ("PARKING", "POIS", "ROADS"))
         zones = run.table_with_rows("EXCLUSIONS")
         lines, has_kerb = (None, True) if roads is None else read_kerbs(run)
-        found = generate_candidates(
+        found = engine.generate_candidates(
             parking=None if parking is None else parking.points(),
             capacity=None if parking is None else parking.numbers(run.field(parking, "CAPACITY_FIELD", "capacity")),
             pois=None if pois is None else pois.points(),
@@ -68,10 +69,10 @@ class GenerateCandidates(Algorithm):
             progress=run.stage("Placing candidates", 0.1, 0.9),
         )
         reason, source = np.array(found.reason), np.array(SOURCES)[found.source]
-        kept = reason == ""
+        kept = found.kept
         for name, rows, style in (("OUTPUT", kept, "candidates"), ("OUTPUT_REJECTED", ~kept, "rejected")):
             if outputs.wanted(name):
-                ids = [f"{source[row]} {row + 1}" for row in np.flatnonzero(rows)]
+                ids = np.array(found.ids)[rows]
                 ours = columns(id=ids, source=source[rows], **({} if name == "OUTPUT" else {"reason": reason[rows]}))
                 parts = [
                     (table, found.row[rows & (found.source == k)])

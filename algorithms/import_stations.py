@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from qgis.core import QgsProcessingParameterCrs
 
+from .. import engine
 from ..engine import InputError
 from ..engine.formats.registers import Hints
 from ..engine.formats.row_kinds import RowKind
@@ -94,8 +95,6 @@ class ImportStations(Algorithm):
         yield p.sink("OUTPUT_REJECTED", "Rejected rows", "Each row that was left out, with the reason.", p.TABLE)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.prepare.sites import form_sites
-
         area, crs = area_in_degrees(run), run.crs("CRS")
         if run.given("CRS") and not crs.isValid():
             raise InputError(f"{run.parameters['CRS']} is not a CRS. Set CRS to one such as EPSG:25832.")
@@ -107,7 +106,7 @@ class ImportStations(Algorithm):
         register = open_register(run, hints, run.stage("Reading the file", 0, 0.7))
         if register.in_degrees and crs.isValid() and crs.authid() != WGS84:
             run.progress.warn(f"{register.name} has a CRS of its own, so CRS is not used.")
-        sites = form_sites(
+        sites = engine.import_stations(
             register,
             area=area,
             to_degrees=lambda xy: run.frame.convert_each(xy, crs, crs_named(WGS84)) if crs.isValid() else xy,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .. import engine
-from ..engine.report.sentences import demand_lines, demand_sentence, fit_lines, plan_sentence, sites_phrase
+from ..engine.report.sentences import demand_sentence, fit_lines, plan_sentence
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -69,74 +69,43 @@ class PlanNetwork(Algorithm):
         yield p.report("The plan in plain words, with its stations, assumptions and warnings.")
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.report.network_page import network_page
+
         area, limits = run.area(), read_limits(run)
-        assumptions, surroundings = limits["assumptions"], read_surroundings(run, area)
+        surroundings = read_surroundings(run, area)
         standing, existing = read_standing(run, "EXISTING")
         candidates = read_candidates(run)
-        estimate = engine.estimate_demand(
+        network = engine.plan_network(
             surroundings,
-            read_observed(run, "EXISTING") if standing and run.given("USAGE_FIELD") else None,
-            area=area,
-            cell_size_m=run.number("CELL_SIZE"),
-            ev_count=run.number_or_none("EV_COUNT"),
-            seed=run.whole("SEED"),
-            assumptions=assumptions,
-            progress=run.stage("Estimating demand", 0.05, 0.25),
-        )
-        demand = estimate.demand
-        plan = engine.optimize_sites(
-            demand,
             None if candidates is None else candidates.stations,
             existing,
-            objective=engine.Objective(run.choice("OBJECTIVE")),
+            observed=read_observed(run, "EXISTING") if standing and run.given("USAGE_FIELD") else None,
             area=area,
+            ev_count=run.number_or_none("EV_COUNT"),
+            cell_size_m=run.number("CELL_SIZE"),
+            objective=engine.Objective(run.choice("OBJECTIVE")),
             **limits,
-            progress=run.stage("Choosing and sizing sites", 0.25, 0.8),
+            progress=run.progress.part(0.05, 0.9),
         )
-        drawing = run.stage("Building service areas", 0.8, 0.9)
-        areas = engine.build_service_areas(plan.stations, area=area, assumptions=assumptions, progress=drawing)
-
+        estimate, plan, areas, before = network.estimate, network.plan, network.areas, network.baseline_kwh
         made = plan_columns(plan, standing, candidates)
-        write_demand(outputs, "OUTPUT_DEMAND", demand)
+        write_demand(outputs, "OUTPUT_DEMAND", estimate.demand)
         ground = [column for column in made if column.name.lower() != "area_km2"] + columns(
             area_km2=areas.polygons.areas / 1e6
         )
         outputs.layer("OUTPUT_AREAS", areas.polygons, ground, "areas")
         write_stations(outputs, plan.stations, made)
-        before = 0.0
-        if existing is not None:
-            before = engine.size_stations(
-                existing, demand, assumptions=assumptions, progress=drawing.quiet()
-            ).served_kwh
-
-        def page() -> str:
-            from ..engine.report.plan_page import Context, plan_page
-
-            judging = run.stage("Writing the report", 0.9, 1)
-            found = engine.evaluate_plan(
-                plan.stations,
-                demand,
-                population=surroundings.population,
-                area=area,
-                seed=run.whole("SEED"),
-                assumptions=assumptions,
-                progress=judging,
-            )
-            names = next((column.values for column in made if column.name.lower() == "name"), ids_in(made))
-            about = [demand_sentence(estimate), *demand_lines(estimate)]
-            labels, sites = labels_of(names, ids_in(made)), sites_phrase(plan, plan.sites_weighed)
-            context = Context(labels, plan.rank, plan.gap, surroundings.roads, area, (), about, plan.added_gap, sites)
-            unlimited = limits["budget"] is None and not limits["limit_ports"]
-            return plan_page(found, context, run.footing(unless=["max_ports"] * unlimited), judging)
-
-        outputs.report(page)
+        names = next((column.values for column in made if column.name.lower() == "name"), ids_in(made))
+        labels, unlimited = labels_of(names, ids_in(made)), limits["budget"] is None and not limits["limit_ports"]
+        footing = run.footing(unless=["max_ports"] * unlimited)
+        outputs.report(lambda: network_page(network, labels, footing, run.stage("Writing the report", 0.9, 1)))
         lead = f"{plan_sentence(plan)} Served demand goes from {before:,.0f} to {plan.served_kwh:,.0f} kWh a day."
         for line in (*fit_lines(estimate), demand_sentence(estimate), lead):
             run.progress.info(line)
         return {
             "COST": plan.cost,
             "SERVED_KWH": plan.served_kwh,
-            "ADDED_KWH": plan.served_kwh - before,
+            "ADDED_KWH": network.added_kwh,
             "KWH_DAY": estimate.kwh_day,
             "GAP": plan.gap,
             "NEW_STATIONS": plan.stations.new.sum(),

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import engine
-from ..engine.formats.matsim import network_xml, plans_xml, write_xml
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -130,7 +128,7 @@ class SimulateTrips(Algorithm):
             None,
             columns(hour=(FIRST_H + step * STEP_H) % 24, activity=np.array(STATES)[state], share=found.shares.ravel()),
         )
-        _write_matsim(run, outputs, found, purpose)
+        _write_matsim(run, outputs, found)
         if found.unmapped > 0.02:
             run.progress.warn(
                 f"{found.unmapped:.1%} of the days hold a drive too long or too short for any zone. They go to the "
@@ -148,24 +146,10 @@ class SimulateTrips(Algorithm):
         }
 
 
-def _write_matsim(run: Run, outputs: Outputs, found: SimulatedTrips, purpose: Any) -> None:
+def _write_matsim(run: Run, outputs: Outputs, found: SimulatedTrips) -> None:
     """In the working frame, as MATSim needs metres."""
-    links, trips, crs = found.links, found.trips, run.frame.crs.authid() or run.frame.crs.toProj()
-    if outputs.wanted("OUTPUT_PLANS"):
-        write_xml(
-            Path(outputs.file("OUTPUT_PLANS")),
-            plans_xml(trips.starts, trips.xy, trips.depart_h, purpose, crs),
-            run.progress,
-        )
-    if outputs.wanted("OUTPUT_NETWORK"):
-        roads = links.drivable()
-        figures = np.column_stack(
-            [
-                1000 * links.km[roads],
-                links.km[roads] / links.free_min[roads] / 0.06,
-                links.capacity[roads],
-                links.lanes[roads],
-            ]
-        )
-        ends = np.column_stack([links.graph.tail[roads], links.graph.head[roads]])
-        write_xml(Path(outputs.file("OUTPUT_NETWORK")), network_xml(links.xy, ends, figures, crs), run.progress)
+    plans, network = (
+        outputs.file(name) if outputs.wanted(name) else None for name in ("OUTPUT_PLANS", "OUTPUT_NETWORK")
+    )
+    crs = run.frame.crs.authid() or run.frame.crs.toProj()
+    engine.write_matsim(found, crs, plans=plans, network=network, progress=run.progress)

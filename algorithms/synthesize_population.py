@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from .. import engine
-from ..engine.arrays import Floats, Ints, members, starts_of
-from ..engine.demand.people.balance import Synthesis, synthesize_households
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
-from .framework.writing.fields import Column, columns
+from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .framework.writing.passthrough import user_columns, with_user_columns
+from .framework.writing.passthrough import user_columns
 from .inputs.controls import ControlTables, Specification
 from .inputs.people import TRAIT_FIELDS, read_traits
 from .inputs.zones import declare_driver_count, drivers_from_zones, read_zones, zone_ids
+from .outputs.population import people_columns, person_columns, write_fit
+
+if TYPE_CHECKING:
+    pass
 
 
 class SynthesizePopulation(Algorithm):
@@ -104,37 +106,35 @@ class SynthesizePopulation(Algorithm):
         drivers, zone = drivers_from_zones(run, zones, has_residents)
         run.progress.step(0.5)
         outputs.layer(
-            "OUTPUT", drivers.xy, _people(np.array(zones.ids)[zone], np.ones(len(zone)), drivers.traits), "pois"
+            "OUTPUT", drivers.xy, people_columns(np.array(zones.ids)[zone], np.ones(len(zone)), drivers.traits), "pois"
         )
-        _write_fit(outputs, Specification([], [], [], []), None)
+        write_fit(outputs, Specification([], [], [], []), None)
         outputs.layer("OUTPUT_WEIGHTS", None, columns(seed_id=[], weight=[]))
         outputs.layer("OUTPUT_PERSONS", None, columns(household=[]))
         run.progress.info(f"{len(drivers):,} synthetic drivers were drawn from {len(zones):,} zones.")
         return {"HOUSEHOLDS": None, "DRIVERS": len(drivers), "WORST_ERROR": None}
 
     def _from_sample(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.demand.people.drivers import homes_in
-
         places = run.table("ZONES").places() if run.table("ZONES").is_placed else None
         tables = ControlTables(run)
         wanted, sample = tables.read(), tables.households
         weight = run.field(sample, "WEIGHT_FIELD", "wgtp", "hhweight", "weight")
         if weight is None:
             run.progress.warn(f"{sample.title} has no weights, so all its households start alike. Set WEIGHT_FIELD.")
-        found = synthesize_households(
+        pool, pool_of_zone = tables.pools()
+        population = engine.synthesize_population(
             wanted.controls,
             sample.numbers(weight, needed=True) if weight else np.ones(len(sample)),
-            **tables.pools(),
-            factors=(run.number("MIN_FACTOR"), run.number_or_none("MAX_FACTOR") or np.inf),
+            traits=read_traits(run, sample),
+            zones=None if places is None else engine.Zones(places),
+            pool=pool,
+            pool_of_zone=pool_of_zone,
+            min_factor=run.number("MIN_FACTOR"),
+            max_factor=run.number_or_none("MAX_FACTOR") or np.inf,
             seed=run.whole("SEED"),
             progress=run.stage("Balancing", 0.05, 0.8),
         )
-        traits, rng = read_traits(run, sample)[found.sample], np.random.default_rng(run.whole("SEED"))
-        drivers = np.nan_to_num(np.fmin(traits[:, 2], traits[:, 3]) + 0 * traits[:, 3], nan=1)
-        if np.isnan(traits[:, 3]).any():
-            run.progress.warn(
-                "Households whose cars are not known count as having one driver. CARS_FIELD gives the cars."
-            )
+        found, drivers, errors = population.households, population.driver_counts, population.errors
         ids = np.array(sample.values(tables.household_id) if tables.household_id else sample.row_numbers, dtype=object)
         names = np.array(
             tables.zones.values(tables.zones.find(tables.geography))
@@ -142,58 +142,15 @@ class SynthesizePopulation(Algorithm):
             else zone_ids(run, tables.zones),
             dtype=object,
         )
-        made = _people(names[found.zone], drivers, traits) + columns(seed_id=ids[found.sample])
+        made = people_columns(names[found.zone], drivers, population.traits) + columns(seed_id=ids[found.sample])
         made += user_columns([(sample, found.sample)], {column.name for column in made}, wanted.fields)
-        outputs.layer(
-            "OUTPUT",
-            None if places is None else homes_in(engine.Zones(places), found.zone, rng, run.progress),
-            made,
-            "pois",
-        )
+        outputs.layer("OUTPUT", population.xy, made, "pois")
         outputs.layer("OUTPUT_WEIGHTS", None, columns(seed_id=ids, weight=found.weight))
         if outputs.wanted("OUTPUT_PERSONS"):
-            outputs.layer("OUTPUT_PERSONS", None, _persons(tables, found.sample))
-        _write_fit(outputs, wanted, found)
-        errors = [
-            abs(drawn.sum() - one.targets.sum()) / max(one.targets.sum(), 1)
-            for one, drawn in zip(wanted.controls, found.drawn)
-        ]
-        for control, drawn, error in zip(wanted.controls, found.drawn, errors):
-            say = run.progress.warn if error > 0.01 else run.progress.info
-            off = np.abs(drawn - control.targets).mean()
-            say(
-                f"{control.name}: {drawn.sum():,.0f} of {control.targets.sum():,.0f}, and {off:,.2f} off in the mean "
-                "area."
-            )
+            outputs.layer("OUTPUT_PERSONS", None, person_columns(tables, found.sample))
+        write_fit(outputs, wanted, found)
         run.progress.info(
             f"{len(drivers):,} synthetic households, with {drivers.sum():,.0f} drivers, meet every control's total "
             f"to {max(errors):.2%}."
         )
         return {"HOUSEHOLDS": len(drivers), "DRIVERS": drivers.sum(), "WORST_ERROR": max(errors)}
-
-
-def _people(zone: Any, drivers: Floats, traits: Floats) -> list[Column]:
-    named = {name: values for (name, _, _), values in zip(TRAIT_FIELDS, traits.T)}
-    return columns(id=range(1, len(zone) + 1), zone=zone, drivers=drivers, **named)
-
-
-def _persons(tables: ControlTables, sample: Ints) -> list[Column]:
-    if tables.persons is None:
-        return columns(household=[])
-    owner = tables.household_of_person + 1
-    held, counts = members(starts_of(np.bincount(owner, minlength=len(tables.households) + 1)), sample + 1)
-    ours = columns(household=np.repeat(np.arange(1, len(sample) + 1), counts))
-    return with_user_columns([(tables.persons, np.argsort(owner, kind="stable")[held])], ours)
-
-
-def _write_fit(outputs: Outputs, wanted: Specification, found: Synthesis | None) -> None:
-    sizes = [len(ids) for ids in wanted.areas]
-    figures = {"target": [one.targets for one in wanted.controls], "balanced": [], "drawn": []}
-    if found is not None:
-        figures |= {"balanced": found.balanced, "drawn": found.drawn}
-    labels = {
-        "control": np.repeat([one.name for one in wanted.controls], sizes),
-        "geography": np.repeat(wanted.geographies, sizes),
-    }
-    joined = {name: np.concatenate([[], *parts]) for name, parts in figures.items()}
-    outputs.layer("OUTPUT_FIT", None, columns(**labels, zone=[one for ids in wanted.areas for one in ids], **joined))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from .. import engine
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -58,16 +59,15 @@ class ValidateDemand(Algorithm):
         yield p.report("The figures, with plots.")
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.assess.validation import validate_demand
         from ..engine.report.validation_page import validation_page, validation_sentence
 
         stations, zones = run.table("STATIONS"), run.table("ZONES") if run.given("ZONES") else None
         xy = stations.points()
-        found = validate_demand(
+        found = engine.validate_demand(
             read_demand(run),
             xy,
             read_use(run, stations),
-            stations.numbers(run.field(stations, "HOUR_FIELD", "hour"), most=24) % 24,
+            stations.numbers(run.field(stations, "HOUR_FIELD", "hour"), most=24),
             zones=None if zones is None else zones.polygons(),
             zone_size_m=run.number("ZONE_SIZE"),
             assumptions=run.assumptions(),

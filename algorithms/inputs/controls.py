@@ -168,12 +168,12 @@ class ControlTables:
             else sums_by(self.household_of_person + 1, counts, len(self.households) + 1)[1:]
         )
 
-    def pools(self) -> dict[str, Ints]:
-        """Which sample households each zone may draw on."""
+    def pools(self) -> tuple[Ints | None, Ints | None]:
+        """The pool of each sample household, and that on which each zone draws."""
         name = self._run.field(self.households, "SEED_ZONE_FIELD", "puma", self.geography)
         if name is None:
             self._run.progress.info("Every zone draws on the whole sample. SEED_ZONE_FIELD would tie it to a part.")
-            return {}
+            return None, None
         labels, pool = np.unique(self.households.texts(name), return_inverse=True)
         of_zone = self.zone_values(name.lower(), set(labels.tolist()), "the sample's SEED_ZONE_FIELD")
-        return {"pool": pool, "pool_of_zone": labels.searchsorted(of_zone)}
+        return pool, labels.searchsorted(of_zone)

@@ -106,8 +106,6 @@ def _persons(table: Table, name: str) -> list[str]:
 
 
 def read_diaries(run: Run) -> Chain | None:
-    from ...engine.demand.people.diary import fit_chain, states_of
-
     if not run.given("DIARIES"):
         return None
     table = run.table("DIARIES")
@@ -122,7 +120,7 @@ def read_diaries(run: Run) -> Chain | None:
         f"{table.title}: fitted to {len(first):,} diaries. {(states == states.max(initial=5)).mean():.0%} of "
         "episodes count as other."
     )
-    return fit_chain(states_of(people, hours_in(table, start), states), np.nan_to_num(weights, nan=1))
+    return engine.fit_diaries(people, hours_in(table, start), states, weights=np.nan_to_num(weights, nan=1))
 
 
 def declare_trips(optional: bool) -> Iterator[p.Parameter]:

@@ -120,17 +120,23 @@ def declare_driver_count() -> Iterator[p.Parameter]:
 
 
 def drivers_from_zones(run: Run, zones: engine.Zones, has_residents: bool) -> tuple[engine.Drivers, Ints]:
-    from ...engine.demand.people.drivers import draw_drivers
-
     if not (has_residents or run.given("DRIVER_COUNT")):
         raise InputError("The zones' residents are not known. Set POPULATION_FIELD, or DRIVER_COUNT.")
-    count = run.whole("DRIVER_COUNT") or round(zones.homes.sum() * run.assumptions().drivers_per_resident)
     table, means = run.table("ZONES"), {}
     for trait, usual in (("hh_size", ("hh_size", "hhsize")), ("income", ("income", "avgincome", "avg_income"))):
         if name := table.find(*usual):
             run.progress.info(f'{table.title}: each zone\'s mean {trait} is taken from "{name}".')
             means[trait] = table.numbers(name)
-    return draw_drivers(zones, count, np.random.default_rng(run.whole("SEED")), run.progress, **means)
+    found = engine.synthesize_drivers(
+        zones,
+        count=run.whole("DRIVER_COUNT") or None,
+        hh_size=means.get("hh_size", np.nan),
+        income=means.get("income", np.nan),
+        seed=run.whole("SEED"),
+        assumptions=run.assumptions(),
+        progress=run.progress,
+    )
+    return found.drivers, found.zone
 
 
 def read_od(run: Run, ids: list[str]) -> engine.OdTable | None:
