@@ -34,9 +34,9 @@ if TYPE_CHECKING:
     from .planning.grid_assessment import assess_grid
     from .planning.network_plan import plan_network
     from .planning.phases import plan_phases
-    from .planning.sites import optimize_sites
     from .planning.population import synthesize_drivers, synthesize_population
     from .planning.sample import create_sample_city
+    from .planning.sites import optimize_sites
     from .planning.sweep import sweep_budgets
     from .power.grid import Grid
     from .prepare.candidates import generate_candidates
