@@ -44,9 +44,16 @@ def _refuse(wrong: Bools, column: str, rule: str) -> None:
 class Demand:
     """Energy wanted from public chargers. NaN in an optional column means "use the assumption".
 
-    `fast` is the share of a row's energy that wants a fast port: 0 for slow, 1 for fast.
-    With `polygons`, a row is spread evenly over its polygon and `xy` only stands for it on a map.
-    `high_kwh` is the top of a row's interval, for robust sizing.
+    Args:
+        xy: Each row's place, in metres.
+        kwh_day: Its daily energy.
+        sessions: Its charging sessions a day.
+        fast: The share of its energy that wants a fast port: 0 for slow, 1 for fast.
+        hour: The hour of arrival, from 0 to below 24.
+        stay_h: The hours that a car stays.
+        ids: Names for messages and for a `CostMatrix`.
+        polygons: With these, a row is spread evenly over its polygon and `xy` only stands for it on a map.
+        high_kwh: The top of a row's interval, for robust sizing.
     """
 
     xy: Floats
@@ -102,9 +109,18 @@ class Demand:
 class Stations:
     """Stations, or sites for them. NaN in an optional column means "unknown" or "use the assumption".
 
-    A station is `new` by default unless it has ports. `cap_kwh` limits the daily energy that it serves, and
-    `attraction` is its size in the Huff model. `required` marks candidates that every plan must hold.
-    `bus` is the id of the grid node that feeds it, and `cable_m` the length of the cable to that node.
+    Args:
+        xy: Each one's place, in metres.
+        new: Whether it is yet to be built. By default it is, unless it has ports.
+        slow_ports, fast_ports: The ports that can charge at the same time.
+        station_cost, slow_port_cost, fast_port_cost, max_ports: Its own values, in place of the assumptions.
+        cap_kwh: Limits the daily energy that it serves.
+        attraction: Its size in the Huff model.
+        required: Marks candidates that every plan must hold.
+        competitor: Marks stations that take demand which does not count for the plan.
+        ids: Names for messages and for a `CostMatrix`.
+        max_kw: The most power of its connection.
+        cable_m, bus: The length of the cable to the grid node that feeds it, and that node's id.
     """
 
     xy: Floats

@@ -15,7 +15,14 @@ def _python_warning(message: str) -> None:
 
 
 class Progress:
-    """Callbacks for one run. With none given, warnings become Python warnings."""
+    """Callbacks for one run. With none given, warnings become Python warnings.
+
+    Args:
+        on_fraction: Takes the share of the work that is done, from 0 to 1.
+        on_info, on_warning: Take a message.
+        is_cancelled: Is asked often. Once it says yes, the work raises `Cancelled`.
+        on_stage: Takes the title of each stage of a pipeline as it begins.
+    """
 
     def __init__(
         self,

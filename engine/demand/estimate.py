@@ -55,8 +55,23 @@ def estimate_demand(
 ) -> DemandEstimate:
     """Estimate the energy wanted from public chargers in each cell, after Wang et al. (2025).
 
-    The total is the fleet's; with observed use and no fleet, it is the total that was observed. The map is
-    of demand at a fair price, unless `price_in_cells` lowers it in the cells that hold dearer stations.
+    The total is the fleet's; with observed use and no fleet, it is the total that was observed.
+
+    Args:
+        surroundings: What is known of the area.
+        observed: The use of existing stations, to fit the pattern to.
+        area: The ground to cover. By default that of the layers.
+        cell_size_m: The side of a cell.
+        ev_count: The size of the fleet. By default it follows the surroundings.
+        neighbourhood_m: The layers are measured this far around each place.
+        price_in_cells: Lower demand in the cells that hold dearer stations. Otherwise the map is of demand at a fair
+            price.
+        seed: The same seed gives the same result.
+        assumptions: The fleet's driving, and the share that it charges in public.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        `demand` by cell, its total `kwh_day`, the `ev_count`, and the `fit`, which is None without observed use.
     """
     progress, given = progress or Progress(), surroundings or Surroundings()
     if observed is None and not given.vertices():

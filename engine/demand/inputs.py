@@ -18,7 +18,13 @@ PERIOD_WEIGHTS = (0.56, 0.32, 0.12)
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """A value for each point or polygon. Amounts, such as residents, add up; rates, such as income, are averaged."""
+    """A value for each point or polygon.
+
+    Args:
+        places: Points or polygons, in metres.
+        values: One for each, NaN where unknown.
+        is_rate: Amounts, such as residents, add up; rates, such as income, are averaged.
+    """
 
     places: Floats | Polygons
     values: Floats
@@ -34,7 +40,17 @@ class Quantity:
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    """What is known of an area. All is optional. `land_use_classes` has one label for each land-use polygon."""
+    """What is known of an area. All is optional.
+
+    Args:
+        population: Its residents.
+        pois: Points of interest.
+        roads: Those that cars use.
+        land_use, land_use_classes: Polygons, and one label for each.
+        evs: The EVs that are registered in each place.
+        without_parking: The share of homes that have no parking of their own, as a rate.
+        predictors: Anything else that may explain observed use, by name.
+    """
 
     population: Quantity | None = None
     pois: Floats | None = None
@@ -52,9 +68,18 @@ class Surroundings:
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """The daily energy of existing stations, NaN where unknown, and perhaps their prices for a kWh.
+    """The use of existing stations, for `estimate_demand` to fit to.
 
-    Above `fair_price`, by default the prices' 15th percentile, use falls by exp(elasticity × excess × charge_kwh).
+    Above the fair price, use falls by exp(elasticity × excess × charge_kwh).
+
+    Args:
+        xy: Each station's place, in metres.
+        kwh_day: Its daily energy, NaN where unknown.
+        price: Its price for a kWh.
+        fair_price: By default the prices' 15th percentile.
+        elasticity: The change in the logarithm of use for each unit of money that a charge costs more.
+        charge_kwh: The energy of that charge.
+        cluster_m: Stations this near count as one in the regression.
     """
 
     xy: Floats

@@ -30,6 +30,11 @@ _HANDICAP_M, _SCRAP_M, _ON_ROAD_M = 60.0, 400.0, 0.1
 
 
 class Mode(IntEnum):
+    """How a trip by road is measured.
+
+    `WALKING_DISTANCE` and `DRIVING_DISTANCE` are in metres, and `WALKING_TIME` and `DRIVING_TIME` in minutes.
+    """
+
     WALKING_DISTANCE = 0
     DRIVING_DISTANCE = 1
     WALKING_TIME = 2
@@ -45,11 +50,23 @@ class Mode(IntEnum):
 
 
 class RoadNetwork(Travel):
-    """A network built from ordinary lines. A trip runs from demand to station, with the way to and from the road.
+    """A network built from ordinary lines, to give as `travel` or to route traffic on.
 
-    The arrays have one value a line: `direction` is 0 for both ways, 1 along the line and -1 against it; `level` is 0
-    at grade; `usable` leaves lines out. Walkers ignore direction and speed. For traffic, `capacity` is vehicles an hour
-    each way; where it is NaN it follows the class, and the `lanes` of both ways together.
+    A trip runs from demand to station, with the way to and from the road. The arrays have one value a line.
+
+    Args:
+        lines: The roads, in metres.
+        mode: How a trip is measured. Walkers ignore direction and speed.
+        direction: 0 for both ways, 1 along the line and -1 against it.
+        speed_kmh: The speed of free flow.
+        level: 0 at grade, and another number for a bridge or a tunnel.
+        usable: False leaves a line out.
+        road_class, lanes: For traffic: the class, and the lanes of both ways together.
+        capacity: For traffic: vehicles an hour each way. Where it is NaN it follows the class and the lanes.
+        crossings: What to do where lines cross without a shared vertex.
+        tolerance_m: A line that ends this near another joins it.
+        max_snap_m: Points farther than this from a road are not reached.
+        progress: Takes progress and messages, and can cancel.
     """
 
     def __init__(

@@ -24,7 +24,11 @@ _JUNCTIONS_PER_OVERPASS = 25
 
 
 class Crossings(IntEnum):
-    """What to do where lines on one level cross without a shared vertex."""
+    """What to do where lines on one level cross without a shared vertex.
+
+    `JOIN` makes a junction there, and `KEEP_APART` does not. `AUTOMATIC` joins them, unless the lines are already a
+    network and these are its few overpasses.
+    """
 
     AUTOMATIC = 0
     JOIN = 1

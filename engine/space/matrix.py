@@ -33,7 +33,13 @@ class _Keys:
 
 
 class CostMatrix(Travel):
-    """Costs from demand to site, matched on `ids`. A pair that is not listed cannot be travelled."""
+    """Costs from demand to site, to give as `travel`. A pair that is not listed cannot be travelled.
+
+    Args:
+        origin_ids: Each pair's row of demand, matched on the demand's `ids`.
+        destination_ids: Each pair's site, matched on the stations' `ids`.
+        cost: Each pair's cost, in any unit. The radius is taken in the same.
+    """
 
     unit = "in the cost matrix's unit"
     by_position = False

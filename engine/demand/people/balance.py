@@ -18,9 +18,14 @@ _SWAPPED_TYPES = 200
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """`counts` is how much each sample household adds, and `targets` the total wanted in each area.
+    """A total that `synthesize_population` must meet.
 
-    `area_of_zone` places every zone in one of those areas. A control gives way the sooner, the lower its `importance`.
+    Args:
+        name: For messages.
+        counts: How much each sample household adds.
+        targets: The total wanted in each area.
+        area_of_zone: Places every zone in one of those areas, counted from 0.
+        importance: The lower it is, the sooner the control gives way.
     """
 
     name: str

@@ -26,7 +26,12 @@ _INTERCEPT = -19.629 + 0.911 * 0.01 + 0.001 * 52.4 + 0.274 * 4.76 + 0.811 * 0.5 
 
 @dataclass(frozen=True, eq=False)
 class Drivers:
-    """Their homes, and `traits`: age, income class from 1 to 5, household size and cars, NaN where unknown."""
+    """People who drive, for `simulate_trips`.
+
+    Args:
+        xy: Their homes, in metres.
+        traits: Four columns: age, income class from 1 to 5, household size and cars, NaN where unknown.
+    """
 
     xy: Floats
     traits: Any = np.nan

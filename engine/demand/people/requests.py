@@ -90,7 +90,21 @@ def estimate_trip_demand(
     assumptions: Assumptions = PAPER,
     progress: Progress | None = None,
 ) -> TripDemand:
-    """Charge is followed trip by trip, as if every request were met. With `at_home`, drivers ask there too."""
+    """Turn daily trips into requests to charge. Charge is followed trip by trip, as if every request were met.
+
+    Args:
+        trips: From `simulate_trips`, or your own.
+        ev_share: The mean chance of owning an EV, from 0 to 1. Without it, the drivers' traits alone decide.
+        at_home: Drivers ask for a public charger at home too.
+        seed: The same seed gives the same result.
+        assumptions: Batteries, and when drivers charge.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        `demand`, with a row for each request, and each one's `person` and `charge` on arrival. `days` lets
+        `evaluate_plan` replay whole days, `end_charge` is what is left at night, and `empty` counts the EVs that ran
+        out.
+    """
     progress = progress or Progress()
     days = electric_days(trips, ev_share, at_home, seed, assumptions, progress)
     own, charge = days.trips, days.charge.copy()

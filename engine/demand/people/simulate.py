@@ -86,9 +86,26 @@ def simulate_trips(
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
 ) -> SimulatedTrips:
-    """The method of Yi et al. (2023), with an equilibrium assignment in the place of MATSim.
+    """Simulate a day of each driver.
 
-    `poi_purpose` counts from drive, home, work, shop, dine and other. Those who do not drive that day have no trips.
+    It is the method of Yi et al. (2023), with an equilibrium assignment in the place of MATSim.
+
+    Args:
+        roads: Built for driving time.
+        zones: Where trips may end.
+        drivers: Those who do not drive that day have no trips.
+        pois, poi_purpose: Points where trips end, and each one's activity, counted from 0: drive, home, work, shop,
+            dine and other.
+        table, table_zones: Known trips between zones, and that table's own zones if they differ.
+        chain: The result of `fit_diaries`. By default the weekday that comes with the engine.
+        curve: How flow slows a road: 0 the BPR curve, 1 the speed-flow curve.
+        seed: The same seed gives the same result.
+        assumptions: Traffic and its periods.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        The `trips`, and the `purpose` and `zone` of each one's end; `shares`, each activity's share of the people by
+        step; and `unmapped`, the share of days with a drive that fitted no zone.
     """
     progress, periods, rng = progress or Progress(), Periods(assumptions), np.random.default_rng([seed, 2])
     links, joined = join_zones(roads, zones, progress)

@@ -13,7 +13,16 @@ from .drivers import Drivers
 
 @dataclass(frozen=True, eq=False)
 class Trips:
-    """Grouped by `person`, a row of `drivers`, and in order of time. `xy` is where each ends. Hours may pass 24."""
+    """A day's trips, grouped by person and in order of time.
+
+    Args:
+        drivers: Those who make them.
+        person: Each trip's row of the drivers.
+        depart_h, arrive_h: Hours from midnight, which may pass 24.
+        km: Its length.
+        xy: Where it ends, in metres.
+        to_home: Whether it ends at home.
+    """
 
     drivers: Drivers
     person: Ints

@@ -153,9 +153,27 @@ def estimate_chain_demand(
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
 ) -> ChainDemand:
-    """Speeds come from the daily `flow` on each line, or else from a gravity model of the zones' residents.
+    """Estimate demand by following the batteries of cars and taxis through many simulated days.
 
-    A zone's demand lies between its low and high value on the share `interval` of the days.
+    Args:
+        roads: Built for driving time.
+        zones: Where trips begin and end.
+        car_count, taxi_count: The EVs of each type.
+        days: How many to simulate.
+        taxi_table: The taxis' trips between zones.
+        flow: The daily vehicles on each line, which set the speeds. Without it, a gravity model of the residents does.
+        homes_are_residents: Whether the zones' `homes` count residents, as that model needs.
+        steady_start: Start each day with the charge that batteries settle at, and not with a normal draw.
+        interval: A zone's demand lies between its low and high value on this share of the days.
+        curve: How flow slows a road: 0 the BPR curve, 1 the speed-flow curve.
+        seed: The same seed gives the same result.
+        executor: Runs the days as independent jobs.
+        assumptions: Batteries, driving and charging.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        `demand`, with a row for each zone, vehicle type, kind and hour; each row's `zone`, `is_taxi`, `low_kwh` and
+        `speed_kmh`; and the fleet's `driven_kwh` a day.
     """
     progress, given = progress or Progress(), assumptions
     check_simulation(car_count, taxi_count, days, given)

@@ -161,10 +161,27 @@ def estimate_traffic_demand(
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
 ) -> TrafficDemand:
-    """Traffic comes from the daily `flow` on each line, from `counts` at points, or from `zones` and perhaps a `table`.
+    """Estimate demand from the traffic on the roads. Give one of `flow`, `counts` and `zones`.
 
-    The roads must be built for driving time. Demand has a row for each cell, hour and kind. `impedance_factors`
-    has a row for each line, and a column for each of the assumed `impedance_weights`.
+    Args:
+        roads: Built for driving time.
+        flow: The daily vehicles on each line.
+        counts: The daily vehicles at points.
+        zones, table: Zones, and the trips between them. Without a table, a gravity model makes one.
+        ev_share: The share of vehicles that are EVs, from 0 to 1.
+        method: How driving turns into charging: 0 a share of the energy, 1 by the drivers' willingness.
+        charging_share: The share of EVs that charge a full battery each day, in place of the share charged in public.
+        curve: How flow slows a road: 0 the BPR curve, 1 the speed-flow curve.
+        gap: The distance from equilibrium at which routing stops.
+        cell_size_m: The side of a cell of demand.
+        count_reach_m: A count stands for the roads this near.
+        impedance_factors: A row for each line, and a column for each of the assumed `impedance_weights`.
+        assumptions: Driving and charging.
+        progress: Takes progress and messages, and can cancel.
+
+    Returns:
+        `demand`, with a row for each cell, hour and kind, and each row's `speed_kmh`; the day's `vehicle_km` and the
+        EVs' `driven_kwh`; the equilibrium's `gap`, NaN for counts; and the `unrouted` trips a day.
     """
     progress, given = progress or Progress(), assumptions
     if sum(one is not None for one in (flow, counts, zones)) != 1:

@@ -22,7 +22,13 @@ from ...space import shapes
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """Where trips begin and end. `homes`, `jobs` and `shops` are amounts in any unit; one left out follows another."""
+    """Where trips begin and end.
+
+    Args:
+        places: Points or polygons, in metres.
+        homes, jobs, shops: Amounts in any unit. Without shops the jobs count, and without jobs the homes.
+        ids: Names for messages.
+    """
 
     places: Floats | Polygons
     homes: Any = None
@@ -60,7 +66,13 @@ class Zones:
 
 @dataclass(frozen=True, eq=False)
 class OdTable:
-    """Trips a day between rows of the zones. Trips with an `hour` of NaN are spread by the mileage curve."""
+    """Trips a day between zones.
+
+    Args:
+        origin, destination: Rows of the zones, counted from 0.
+        trips: The trips a day between them.
+        hour: When they start. Those with NaN are spread by the mileage curve.
+    """
 
     origin: Ints
     destination: Ints
