@@ -135,14 +135,14 @@ def _impedance_factors(run: Run) -> Floats | None:
     return np.column_stack(factors) if factors else None
 
 
-class _Traffic(TypedDict, total=False):
+class _TrafficSource(TypedDict, total=False):
     counts: engine.Quantity
     flow: Floats | None
     zones: engine.Zones
     table: engine.OdTable | None
 
 
-def _source(run: Run) -> _Traffic:
+def _source(run: Run) -> _TrafficSource:
     """Counts where they were chosen, else zones, else a field of the roads with a usual name."""
     if run.given("OD") and not run.given("ZONES"):
         raise engine.InputError("OD needs the zones that it names. Give ZONES.")

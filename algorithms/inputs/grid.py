@@ -61,7 +61,7 @@ def _field(run: Run, table: Table, parameter: str, needed: bool = False) -> str 
     return table.require(_USUAL[parameter][0], parameter) if needed and found is None else found
 
 
-class _Feeder(TypedDict, total=False):
+class _LineArguments(TypedDict, total=False):
     is_source: Bools
     base_kv: Floats
     from_bus: list[str]
@@ -71,7 +71,7 @@ class _Feeder(TypedDict, total=False):
     max_kva: Floats
 
 
-def _lines(run: Run, buses: Table) -> _Feeder:
+def _lines(run: Run, buses: Table) -> _LineArguments:
     table = run.table("LINES")
     table.require_rows()
     name = _field(run, table, "IN_SERVICE_FIELD")
@@ -115,5 +115,10 @@ def read_grid(run: Run) -> engine.Grid | None:
     p_kw, q_kvar = (table.numbers(one, needed=one is not None, least=-np.inf) for one in loads)
     ids = table.values(name) if name else table.row_numbers.tolist()
     return engine.Grid(
-        ids, xy, p_kw=p_kw, q_kvar=q_kvar, spare_kw=spare, **(_lines(run, table) if run.given("LINES") else _Feeder())
+        ids,
+        xy,
+        p_kw=p_kw,
+        q_kvar=q_kvar,
+        spare_kw=spare,
+        **(_lines(run, table) if run.given("LINES") else _LineArguments()),
     )
