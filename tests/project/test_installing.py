@@ -121,8 +121,10 @@ def test_the_zip_plans_salt_lake_county(headless, data, tmp_path):
 
 
 @pytest.mark.skipif(find_spec("pip") is None, reason="pip is not installed")
-def test_a_wheel_gives_the_engine_without_qgis(tmp_path):
+def test_a_wheel_holds_the_whole_engine_and_runs_without_qgis(tmp_path):
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "demo", "dist", "build"))
+    (source / "engine" / "added").mkdir()
+    (source / "engine" / "added" / "__init__.py").write_text('"""A folder that no list names."""')
     call(
         sys.executable,
         "-m",
@@ -135,10 +137,12 @@ def test_a_wheel_gives_the_engine_without_qgis(tmp_path):
         tmp_path / "site",
         source,
     )
-    shipped = {
-        path.relative_to(tmp_path / "site" / "chargeplanner") for path in (tmp_path / "site").rglob("engine/**/*")
-    }
-    assert {path.relative_to(ROOT) for path in (ROOT / "engine").rglob("*.*") if path.suffix != ".pyc"} <= shipped
+
+    def files_in(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*.*") if path.suffix != ".pyc"}
+
+    assert files_in(tmp_path / "site" / "chargeplanner" / "engine") == files_in(source / "engine")
+    assert [path.name for path in (tmp_path / "site" / "chargeplanner").iterdir()] == ["engine"]
     program = (
         "import sys; sys.modules.update(qgis=None, PyQt5=None, osgeo=None)\n"
         "from chargeplanner.engine import *\n"
