@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from typing import Any, get_type_hints
 
@@ -47,6 +47,8 @@ def engine_names() -> Iterator[tuple[str, list[str]]]:
         if inspect.isfunction(thing):
             result = get_type_hints(thing)["return"]
             result = getattr(result, "__args__", [result])[0]
+            if not is_dataclass(result):
+                continue
             properties = [one for one, _ in inspect.getmembers(result, lambda member: isinstance(member, property))]
             yield (
                 f"engine.{name} result",

@@ -1,10 +1,11 @@
-"""Write docs/reference/ from the algorithms' own declarations."""
+"""Write docs/reference/ from the algorithms' own declarations, and the engine's docstrings."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from engine_reference import engine_page
 from qgis.core import QgsProcessingParameterDefinition
 from with_plugin import ROOT, start
 
@@ -74,7 +75,8 @@ def pages(provider: Any) -> Iterator[tuple[str, str]]:
     found = {one.name(): _page(one) for one in algorithms}
     found["README"] = [
         "# Algorithm reference",
-        "The [assumptions](assumptions.md) and the output [fields](fields.md) have pages of their own.",
+        "The [assumptions](assumptions.md), the output [fields](fields.md) and the [engine](engine.md) for Python have "
+        "pages of their own.",
         _table("Algorithms", "group | algorithm | what it does", listed),
         _table(
             "Ready models",
@@ -92,6 +94,7 @@ def pages(provider: Any) -> Iterator[tuple[str, str]]:
     ]
     aliases = ((f"`{name}`", alias) for name, (_, alias) in sorted(FIELDS.items()))
     found["fields"] = ["# Output fields", _table("", "field | meaning", aliases)]
+    found["engine"] = list(engine_page())
     for name, parts in found.items():
         yield f"{name}.md", "\n\n".join([_NOTICE, *filter(None, parts)]) + "\n"
 
@@ -99,4 +102,4 @@ def pages(provider: Any) -> Iterator[tuple[str, str]]:
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     for file, text in pages(start()):
-        (FOLDER / file).write_text(text, encoding="utf-8")
+        (FOLDER / file).write_bytes(text.encode())
