@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 from shapely.geometry import LineString, Point, mapping
+from shapely.ops import polygonize
 
 from ..assumptions import DEFAULTS, Assumptions
 from ..formats.features import vertices_of
@@ -18,7 +19,7 @@ from ..formats.osm_tags import Row, Tags
 from ..formats.registers import Hints, register_of_chargers
 from ..geometry import Lines
 from ..progress import Progress
-from ..space.shapes import Shape, from_shapes
+from ..space.shapes import Shape, from_shapes, merge
 from .import_stations import import_stations
 from .layer import Layer
 from .osm_objects import OSM_FIELDS, REPAIRED, UNUSABLE, rows_of_object, square_metres
@@ -60,6 +61,20 @@ def _point_of(shape: Shape) -> Point:
 
 def _area_m2(shape: Shape) -> float:
     return square_metres(shape.area, _point_of(shape).y)
+
+
+def _mended(shape: Shape) -> Shape:
+    """A ring that crosses itself keeps all its loops, of which buffer(0) would drop some."""
+
+    def filled(ring: Shape) -> Shape:
+        return merge(list(polygonize(merge([LineString(ring.coords)]))))
+
+    parts = []
+    for part in getattr(shape, "geoms", [shape]):
+        outer, holes = filled(part.exterior), [hole for hole in map(filled, part.interiors) if hole.area]
+        if outer.area:
+            parts.append(outer.difference(merge(holes)) if holes else outer)
+    return merge(parts)
 
 
 def _lines_of(shape: Shape) -> list[Shape]:
@@ -119,7 +134,7 @@ def import_osm(
         if is_charger(tags) and not shape.is_empty:
             chargers.append(_charger(osm_id, tags, shape))
         if shape.geom_type.endswith("Polygon") and not shape.is_valid:
-            shape = shape.buffer(0)
+            shape = _mended(shape)
             noted[UNUSABLE if shape.is_empty else REPAIRED] += 1
         if shape.is_empty or shape.geom_type == "GeometryCollection":
             continue
