@@ -123,7 +123,7 @@ def test_the_shipped_weekday_has_the_surveys_shares_at_noon():
 
 
 def test_the_shipped_weekday_is_within_two_points_of_the_survey_at_every_step(data):
-    spec = importlib.util.spec_from_file_location("fit", Path(__file__).parents[2] / "scripts" / "fit_weekday.py")
+    spec = importlib.util.spec_from_file_location("fit", Path(__file__).parents[4] / "scripts" / "fit_weekday.py")
     spec.loader.exec_module(script := importlib.util.module_from_spec(spec))
     states, weights = script.read_diaries(*(data / "atus-2014" / f"atus{name}_2014.csv.gz" for name in ("act", "resp")))
     simulated = weekday_chain().simulate(50_000, np.random.default_rng(1), Log())

@@ -24,7 +24,7 @@ from chargeplanner.engine.siting.solver.swarms import asapso, irdpso
 from chargeplanner.engine.sizing.queues import mean_wait_h
 
 spec = importlib.util.spec_from_file_location(
-    "junctions", Path(__file__).parents[2] / "examples" / "fifty_six_junctions.py"
+    "junctions", Path(__file__).parents[4] / "examples" / "fifty_six_junctions.py"
 )
 junctions = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(junctions)
