@@ -86,7 +86,7 @@ class _Offer(NamedTuple):
     distance: float = 0.0
 
 
-class _Ports:
+class _PortPool:
     """A car takes the nearest free port of its kind. If none is free it queues where one is free soonest, or leaves.
 
     With `any_port`, it takes either kind, the fast one first, and leaves when it is charged.
@@ -160,7 +160,7 @@ def replay_requests(
     progress: Progress,
     any_port: bool = False,
 ) -> Replay:
-    ports = _Ports(arrivals.points, stations, travel, given, any_port, progress)
+    ports = _PortPool(arrivals.points, stations, travel, given, any_port, progress)
     columns = arrivals.point, arrivals.kind, arrivals.hour, arrivals.stay_h, arrivals.kwh, arrivals.farthest
     for done, (point, kind, hour, stay_h, kwh, farthest) in enumerate(zip(*(one.tolist() for one in columns))):
         if not done % _EVENTS_BETWEEN_CHECKS:
@@ -174,7 +174,7 @@ def replay_days(
 ) -> Replay:
     """A driver who is refused drives on, and asks again at the next stop. Waiting shortens a slow charge."""
     trips, given = days.trips, days.given
-    ports = _Ports(Demand(trips.xy, np.ones(len(trips))), stations, travel, given, any_port, progress)
+    ports = _PortPool(Demand(trips.xy, np.ones(len(trips))), stations, travel, given, any_port, progress)
     farthest = willing_to_go(len(trips), given.decay, np.random.default_rng([seed, 5]))
     charge, used, stop = days.charge.copy(), days.used, (trips.stay_h, days.may_linger, days.may_stop)
     for done, trip in enumerate(np.argsort(trips.arrive_h, kind="stable").tolist()):
