@@ -1,4 +1,4 @@
-"""The Lagrangian bound: each item pays a multiplier and may then be served by any number of sites."""
+"""The Lagrangian bound: each item gets a multiplier, and may then be served by any number of sites."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ from .valuation import SizedChoice, Valuation
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """`outcome` holds the sites' ports, if those are settled."""
+    """`outcome` holds the sites' ports, if those are known."""
 
     sites: Ints
     bound: float

@@ -29,7 +29,7 @@ def within_true_budget(
 ) -> Ints:
     """Price the plan by the sizing rule itself, correct the cost function where it was off, and search again.
 
-    The cost_function is off where polygons were sampled, or where demand differs in kind, hour or stay.
+    The cost function is off where polygons were sampled, or where demand differs in kind, hour or stay.
     """
     if problem.cost_function is None or np.isinf(problem.budget):
         return sites

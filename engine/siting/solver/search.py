@@ -141,7 +141,7 @@ def _value_of(problem: Problem, sites: Ints) -> float:
 class _Search:
     """Keeps an elite solution, and improves it with parts of fresh ones.
 
-    With a budget, the elite is evaluated by value - price × cost and may overspend; `best` is the best that does not.
+    With a budget, the elite is ranked by value - price × cost and may overspend; `best` is the best that does not.
     """
 
     def __init__(self, start: Solution, chosen: Floats, price: float) -> None:

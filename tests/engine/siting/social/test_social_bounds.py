@@ -17,7 +17,7 @@ from chargeplanner.engine import (
     Stations,
     optimize_social_cost,
 )
-from chargeplanner.engine.siting.social import lower_bound, optimize, solvers
+from chargeplanner.engine.siting.social import finish, lower_bound, optimize, solvers
 
 PLAIN = Assumptions(radius_m=0)
 
@@ -38,7 +38,7 @@ def test_features_together_against_brute_force(seed):
 
 def test_the_oracle_catches_a_bound_that_is_too_high(monkeypatch):
     true = lower_bound.lower_bound
-    monkeypatch.setattr(optimize, "lower_bound", lambda *given: replace(one := true(*given), value=1.3 * one.value))
+    monkeypatch.setattr(finish, "lower_bound", lambda *given: replace(one := true(*given), value=1.3 * one.value))
     assert oracle.check(0, [])[0]
 
 
