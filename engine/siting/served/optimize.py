@@ -80,7 +80,7 @@ def _for_objective(
     elif np.isinf(asked.travel.limit(asked.assumptions)):
         progress.warn("With no radius, any one station serves all the demand. Set a radius, or minimise distance.")
     shared = {item.name: getattr(asked, item.name) for item in fields(Request)}
-    return ServedRequest(**shared, objective=objective, cover_share=cover_share, full_size=full_size)
+    return ServedRequest(**shared, objective=objective, cover_share=cover_share, full_size=bool(full_size))
 
 
 def _solve(

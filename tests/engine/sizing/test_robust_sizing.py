@@ -106,10 +106,14 @@ def test_a_cap_on_power_is_kept_and_its_shortfall_stated(method):
         size(Stations([[0, 0]], max_kw=10), Demand([[0, 0]], 1), method=method)
 
 
-def test_siting_prices_transformers_and_squares_as_sizing_does():
+@pytest.mark.parametrize("full_size", [0, 1])
+def test_siting_prices_transformers_and_squares_as_sizing_does(full_size):
     given = Assumptions(square_cost=400, transformer_kw=(80, 200), transformer_costs=(9000, 30_000), shed_cost=50)
-    plan = optimize_sites(town(1), Stations(town(2, 30).xy), budget=600_000, assumptions=given, progress=Log())
-    assert 520_000 < plan.cost == size(plan.stations, town(1), given).cost <= 600_000
+    plan = optimize_sites(
+        town(1), Stations(town(2, 30).xy), budget=600_000, full_size=full_size, assumptions=given, progress=Log()
+    )
+    sized = size(plan.stations, town(1), given, budget=None if full_size else 600_000)
+    assert 520_000 < plan.cost == sized.cost <= 600_000
 
 
 def test_weights_from_capacity_reach_the_papers_fixed_point():
