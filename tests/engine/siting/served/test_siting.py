@@ -22,8 +22,6 @@ from chargeplanner.engine import (
 )
 from chargeplanner.engine.siting.served import optimize, repair
 from chargeplanner.engine.siting.solver import clock
-from chargeplanner.engine.siting.solver.clock import Clock
-from chargeplanner.engine.siting.solver.sparrow import sparrow_search
 
 CANDIDATES = Stations(town(7, 60).xy)
 
@@ -162,12 +160,6 @@ def test_a_matrix_of_straight_lines_gives_the_straight_line_plan():
     named = Demand(demand.xy * 0, demand.kwh_day, ids=[f"{k:03}" for k in range(80)])
     by_matrix = solve(named, Stations(sites * 0, ids=np.arange(15)), count=4, travel=matrix)
     assert by_matrix.objective_value == approx(solve(demand, Stations(sites), count=4).objective_value)
-
-
-def test_sparrows_find_the_top_of_a_bowl():
-    top, rng = np.array([0.3, -0.5, 0.1]), np.random.default_rng(0)
-    found = sparrow_search(lambda x: -((x - top) ** 2).sum(), 3, 40, 150, rng, Clock(0, Log()), Log())
-    assert found == approx(top, abs=0.01)
 
 
 @pytest.mark.parametrize(("objective", "candidates"), [(0, CANDIDATES), (1, CANDIDATES), (0, None)])

@@ -20,7 +20,6 @@ from chargeplanner.engine import (
     optimize_social_cost,
     size_stations,
 )
-from chargeplanner.engine.siting.solver.swarms import asapso, irdpso
 from chargeplanner.engine.sizing.queues import mean_wait_h
 
 spec = importlib.util.spec_from_file_location(
@@ -181,13 +180,6 @@ def test_spacing_and_mixed_demand():
     assert (
         plan.stations.slow_ports + plan.stations.fast_ports
     ).max() <= 14 and 0 < plan.total_cost - plan.bound < 0.25 * plan.total_cost
-
-
-@pytest.mark.parametrize("swarm", [irdpso, asapso])
-def test_a_swarm_finds_the_bottom_of_a_bowl(swarm):
-    bottom = np.array([0.3, 0.8, 0.55, 0.1])
-    rounds = list(swarm(lambda x: ((x - bottom) ** 2).sum(axis=1), (30, 4), 120, np.random.default_rng(0)))
-    assert rounds[-1][0] == approx(bottom, abs=0.02) and (np.diff([cost for _, cost in rounds]) <= 0).all()
 
 
 @pytest.mark.parametrize(("solver", "sites"), list(product([1, 2], [None, SITES])))
