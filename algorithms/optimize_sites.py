@@ -14,7 +14,7 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.siting import declare_limits
-from .inputs.siting_case import declare_case, read_case
+from .inputs.siting_request import declare_request, read_request
 from .outputs.plans import ids_in, plan_columns, write_stations
 from .outputs.travel import in_travel_unit
 
@@ -50,15 +50,17 @@ class OptimizeSites(Algorithm):
     )
 
     def declare(self) -> Iterator[p.Parameter]:
-        yield from declare_case(declare_limits())
+        yield from declare_request(declare_limits())
         yield p.sink("OUTPUT", "Stations", "Existing and new stations, told apart by status.", p.POINTS)
         yield p.sink("OUTPUT_ALLOCATION", "Allocation lines", "From demand to its nearest station.", p.LINES, False)
         yield p.sink("OUTPUT_UNSERVED", "Unserved demand", "What the plan leaves out, and why.", p.POINTS, False)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        case = read_case(run)
-        demand, standing, candidates = case.demand, case.standing, case.candidates
-        plan = engine.optimize_sites(*case.layers, **case.options, progress=run.stage("Choosing sites", 0.1, 0.95))
+        request = read_request(run)
+        demand, standing, candidates = request.demand, request.standing, request.candidates
+        plan = engine.optimize_sites(
+            *request.layers, **request.options, progress=run.stage("Choosing sites", 0.1, 0.95)
+        )
         made = plan_columns(plan, standing, candidates, None if plan.won_kwh is None else {"won_kwh": plan.won_kwh})
         write_stations(outputs, plan.stations, made)
         if outputs.wanted("OUTPUT_ALLOCATION"):

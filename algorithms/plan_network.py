@@ -13,7 +13,7 @@ from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.roads import declare_class_field
 from .inputs.siting import declare_limits, declare_sites, declare_tuning, read_limits
-from .inputs.siting_case import OBJECTIVES
+from .inputs.siting_request import OBJECTIVES
 from .inputs.stations import read_candidates, read_standing
 from .inputs.surroundings import (
     declare_cell_size,

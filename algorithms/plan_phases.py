@@ -13,7 +13,7 @@ from .framework.base import Algorithm
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .inputs.siting_case import declare_case, read_case
+from .inputs.siting_request import declare_request, read_request
 from .outputs.plans import ids_in, plan_columns, write_stations
 
 
@@ -39,7 +39,7 @@ class PlanPhases(Algorithm):
         growth = (
             "0.2 is a fifth more than the year before; the first year grows from the layer. One value holds for all."
         )
-        yield from declare_case(
+        yield from declare_request(
             [
                 p.numbers("BUDGETS", "Budget of each year (money)", "With spaces between them.", [500_000] * 3),
                 p.numbers("GROWTHS", "Growth of demand in each year (fraction)", growth, [0]),
@@ -54,16 +54,18 @@ class PlanPhases(Algorithm):
         )
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        case, budgets = read_case(run), run.numbers("BUDGETS")
+        request, budgets = read_request(run), run.numbers("BUDGETS")
         phases = engine.plan_phases(
-            *case.layers,
+            *request.layers,
             budgets=budgets,
             growths=run.numbers("GROWTHS"),
             progress=run.stage("Planning each year", 0.1, 0.95),
-            **case.options,
+            **request.options,
         )
         last, years = phases[-1], range(1, len(phases) + 1)
-        made = plan_columns(last, case.standing, case.candidates, {"year": np.where(last.year, last.year, np.nan)})
+        made = plan_columns(
+            last, request.standing, request.candidates, {"year": np.where(last.year, last.year, np.nan)}
+        )
         write_stations(
             outputs, last.stations, [column for column in made if column.name not in ("gap", "added_gap", "gap_over")]
         )
@@ -95,5 +97,5 @@ class PlanPhases(Algorithm):
             f"the network serves {last.served_kwh:,.0f} kWh a day."
         )
         if gaps := [one.year_added_gap for one in phases if not np.isnan(one.year_added_gap)]:
-            run.progress.info(years_sentence(max(gaps), case.candidates is not None))
+            run.progress.info(years_sentence(max(gaps), request.candidates is not None))
         return {"COST": last.cost, "SERVED_KWH": last.served_kwh, "NEW_STATIONS": last.stations.new.sum()}

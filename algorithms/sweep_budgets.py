@@ -13,7 +13,7 @@ from .framework.cluster import declare_scheduler, executor_of
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
-from .inputs.siting_case import declare_case, read_case
+from .inputs.siting_request import declare_request, read_request
 from .inputs.zones import zone_names
 
 _STEPS = 5
@@ -36,7 +36,7 @@ class SweepBudgets(Algorithm):
 
     def declare(self) -> Iterator[p.Parameter]:
         text = "With spaces between them. If empty, five equal steps up to the largest budget."
-        yield from declare_case(
+        yield from declare_request(
             [
                 p.numbers("BUDGETS", "Budgets (money)", text, ()),
                 p.layer("DISTRICTS", "Districts", "For results by district.", [p.POLYGONS]),
@@ -56,8 +56,8 @@ class SweepBudgets(Algorithm):
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         from ..engine.report.sweep_page import sweep_page, sweep_sentence
 
-        case, table = read_case(run), run.table_with_rows("DISTRICTS")
-        options, districts = dict(case.options), None if table is None else table.polygons()
+        request, table = read_request(run), run.table_with_rows("DISTRICTS")
+        options, districts = dict(request.options), None if table is None else table.polygons()
         top, chosen = options.pop("budget"), options.pop("objective")
         if run.given("BUDGETS") and top:
             run.progress.warn("BUDGET plays no part, as BUDGETS is given.")
@@ -68,7 +68,7 @@ class SweepBudgets(Algorithm):
         )
         with executor_of(run) as executor:
             sweep = engine.sweep_budgets(
-                *case.layers,
+                *request.layers,
                 budgets=budgets,
                 objectives=list(map(engine.Objective, sorted({0, 1, chosen}))),
                 districts=districts,

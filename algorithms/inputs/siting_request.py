@@ -28,7 +28,7 @@ OBJECTIVES = (
 
 
 @dataclass(frozen=True, eq=False)
-class SitingCase:
+class SitingRequest:
     """`layers` are the first three arguments of `optimize_sites`, and `options` its keywords."""
 
     demand: Demand
@@ -42,7 +42,7 @@ class SitingCase:
         return self.demand, None if self.candidates is None else self.candidates.stations, self.existing
 
 
-def declare_case(limits: Iterable[p.Parameter]) -> Iterator[p.Parameter]:
+def declare_request(limits: Iterable[p.Parameter]) -> Iterator[p.Parameter]:
     yield from declare_demand()
     yield from declare_sites()
     yield p.choice(
@@ -112,7 +112,7 @@ def _priority(run: Run) -> engine.Priority | None:
     return None
 
 
-def read_case(run: Run) -> SitingCase:
+def read_request(run: Run) -> SitingRequest:
     demand = read_demand(run)
     candidates = read_candidates(run)
     standing, existing = read_standing(run, "EXISTING", "COMPETITORS")
@@ -128,4 +128,4 @@ def read_case(run: Run) -> SitingCase:
         **read_limits(run),
         **read_travel(run, run.stage("Measuring distances", 0.05, 0.1)),
     }
-    return SitingCase(demand, candidates, standing, existing, options)
+    return SitingRequest(demand, candidates, standing, existing, options)
