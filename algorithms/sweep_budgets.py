@@ -57,8 +57,9 @@ class SweepBudgets(Algorithm):
         from ..engine.report.sweep_page import sweep_page, sweep_sentence
 
         request, table = read_request(run), run.table_with_rows("DISTRICTS")
-        options, districts = dict(request.options), None if table is None else table.polygons()
-        top, chosen = options.pop("budget"), options.pop("objective")
+        districts = None if table is None else table.polygons()
+        top, chosen = request.options["budget"], request.options["objective"]
+        options = {name: value for name, value in request.options.items() if name not in ("budget", "objective")}
         if run.given("BUDGETS") and top:
             run.progress.warn("BUDGET plays no part, as BUDGETS is given.")
         budgets = (
@@ -66,9 +67,12 @@ class SweepBudgets(Algorithm):
             if run.given("BUDGETS")
             else [(top or _USUAL_TOP) * step / _STEPS for step in range(1, _STEPS + 1)]
         )
+        demand, candidates, existing = request.layers
         with executor_of(run) as executor:
             sweep = engine.sweep_budgets(
-                *request.layers,
+                demand,
+                candidates,
+                existing,
                 budgets=budgets,
                 objectives=list(map(engine.Objective, sorted({0, 1, chosen}))),
                 districts=districts,

@@ -77,6 +77,7 @@ def engine_page() -> Iterator[str]:
     yield "# Engine reference"
     yield (
         "All of these come from `chargeplanner.engine`. Coordinates are in metres unless said otherwise. "
+        "`travel=...` is straight lines, unless you give a `RoadNetwork` or a `CostMatrix`. "
         "[Scripts and models](../scripting.md) has examples, and the [assumptions](assumptions.md) have their own page."
     )
     for heading, names in (("Functions", functions), ("Classes", sorted({*engine.__all__} - {*functions}))):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from ... import engine
 from ...engine import Demand, InputError, Stations
@@ -12,9 +11,9 @@ from ..framework import parameters as p
 from ..framework.run import Run
 from .demand import declare_demand, read_demand
 from .roads import declare_roads
-from .siting import declare_sites, declare_tuning, read_limits
+from .siting import Limits, declare_sites, declare_tuning, read_limits
 from .stations import StationLayer, read_candidates, read_standing
-from .travel import declare_matrix, read_travel
+from .travel import TravelKeyword, declare_matrix, read_travel
 
 OBJECTIVES = (
     "Regional: most for the network",
@@ -27,6 +26,17 @@ OBJECTIVES = (
 )
 
 
+class SitingOptions(Limits, TravelKeyword):
+    objective: engine.Objective
+    cover_share: float
+    area: engine.Polygons | None
+    priority: engine.Priority | None
+    sizing: engine.Sizing
+    solver: engine.Solver
+    sparrows: int
+    iterations: int
+
+
 @dataclass(frozen=True, eq=False)
 class SitingRequest:
     """`layers` are the first three arguments of `optimize_sites`, and `options` its keywords."""
@@ -35,7 +45,7 @@ class SitingRequest:
     candidates: StationLayer | None
     standing: list[StationLayer]
     existing: Stations | None
-    options: dict[str, Any]
+    options: SitingOptions
 
     @property
     def layers(self) -> tuple[Demand, Stations | None, Stations | None]:
@@ -116,13 +126,13 @@ def read_request(run: Run) -> SitingRequest:
     demand = read_demand(run)
     candidates = read_candidates(run)
     standing, existing = read_standing(run, "EXISTING", "COMPETITORS")
-    options = {
-        "objective": run.choice("OBJECTIVE"),
+    options: SitingOptions = {
+        "objective": engine.Objective(run.choice("OBJECTIVE")),
         "cover_share": run.number("COVER_SHARE"),
         "area": run.area(),
         "priority": _priority(run),
         "sizing": (engine.Sizing.WAIT_TARGET, engine.Sizing.ENERGY_CAPACITY)[run.choice("SIZING")],
-        "solver": run.choice("SOLVER"),
+        "solver": engine.Solver(run.choice("SOLVER")),
         "sparrows": run.whole("SPARROWS"),
         "iterations": run.whole("ITERATIONS"),
         **read_limits(run),
