@@ -26,6 +26,12 @@ class Supply:
         by_node = grid is not None and (grid.feeder is not None or (grid.spare_kw >= 0).any())
         return bool(by_node or np.isfinite(self.total_kw))
 
+    @property
+    def most_added_kw(self) -> float:
+        """What the capacity of the whole grid leaves for all the added ports."""
+        base = 0 if self.grid is None else self.grid.base_kva.real.sum()
+        return float(self.total_kw * (1 + 1e-10) * (1 - self.assumptions.grid_margin) - base)
+
     def by_node(self, node: Ints, kw: Floats) -> Floats:
         return sums_by(node, kw, 1 if self.grid is None else len(self.grid))
 

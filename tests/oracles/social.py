@@ -2,7 +2,7 @@
 engine: every choice of sites, every pair of port counts, and Erlang C by its recurrence."""
 
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 from math import ceil, inf, isnan
 from types import SimpleNamespace
 
@@ -29,6 +29,7 @@ FEATURES = [
     "port_mix",
     "speeds",
     "detour",
+    "grid",
 ]
 QUIET = engine.Progress(on_warning=lambda message: None)
 MOST = 16
@@ -108,7 +109,26 @@ def make_case(seed, features=None):
         low = int(rng.integers(0, 3))
         options |= {"min_count": low, "max_count": max(low + int(rng.integers(0, 3)), 1)}
     given = engine.Assumptions(**given)
-    return SimpleNamespace(demand=demand, boxes=boxes, sites=everything, old=old, given=given, options=options)
+    case = SimpleNamespace(demand=demand, boxes=boxes, sites=everything, old=old, given=given, options=options)
+    case.bus, case.spare_kw, case.total_kw = rng.integers(2, size=count), np.full(2, inf), inf
+    if has("grid"):
+        add_grid(case, rng)
+    return case
+
+
+def add_grid(case, rng):
+    """Two buses with no cables, and limits a little below what the plan would take without them."""
+    try:
+        plan = solve(case)
+    except engine.InfeasibleError:
+        return
+    sites = np.append(np.arange(case.old), case.old + plan.candidate[plan.stations.new])
+    kw = np.bincount(case.bus[sites], plan.sized.added_ports @ [case.given.slow_kw, case.given.fast_kw], 2)
+    limited = rng.permutation([True, *(rng.random(2) < 0.5)])
+    *spare, case.total_kw = np.where(limited, np.append(kw, kw.sum()) * rng.uniform(0.7, 1, 3) + 0.01, inf)
+    case.spare_kw, case.sites = np.array(spare), case.sites.changed(bus=case.bus.astype(str).astype(object))
+    grid = engine.Grid(["0", "1"], spare_kw=np.where(limited[:2], spare, np.nan))
+    case.options |= {"grid": grid, "total_capacity_kw": case.total_kw / (1 - case.given.grid_margin)}
 
 
 def solve(case, **more):
@@ -285,11 +305,25 @@ class Oracle:
         losses = given.loss_basis * 4 * 365 * 0.13 * (0.18 * (kw - had) + 0.0108 * size)
         return pairs, given.operator_weight * (yearly + upkeep + losses)
 
-    def station_cost(self, site, load):
+    def station_costs(self, site, load):
+        """The least yearly cost for each added power, up to that of the cheapest ports."""
         pairs, costs = self.port_costs(site)
         meets, hours = self.waiting(site, load, pairs)
         total = costs + 365 * self.given.time_value * self.given.driver_weight * hours
-        return total[meets.all(axis=0) | self.rival[site]].min(initial=inf)
+        good, found = meets.all(axis=0) | self.rival[site], [(0, inf)]
+        for kw, cost in sorted(zip((pairs[good] - self.kept[site]) @ self.kw, total[good])):
+            found += [(kw, cost)] * bool(cost < found[-1][1])
+        return found[1:]
+
+    def least_within_grid(self, chosen, menus):
+        """Every combination of the stations' ports, unless the cheapest fits."""
+        for some in ([menu[-1:] for menu in menus], menus):
+            kw, cost = np.reshape(list(product(*some)), (-1, len(chosen), 2)).transpose(2, 0, 1)
+            by_bus = kw @ np.eye(2)[self.case.bus[chosen]]
+            fits = (by_bus <= self.case.spare_kw).all(axis=1) & (kw.sum(axis=1) <= self.case.total_kw)
+            if fits.any():
+                return cost[fits].sum(axis=1).min()
+        return inf
 
     def picks(self, chosen):
         """Each point's station. Weights take twenty damped steps towards √(share of capacity ÷ share of demand)."""
@@ -317,11 +351,12 @@ class Oracle:
         kwh, sessions, hours = self.loads[..., :3].sum(axis=1).T
         total = 365 * given.driver_weight * km @ (given.time_value * hours + sessions * 0.186 * 0.13)
         total += 365 * given.operator_weight * kwh.sum() * 0.13 * 0.1908 * (1 - given.loss_basis)
+        menus = []
         for site, share in zip(chosen, (shares / shares.sum(axis=1, keepdims=True)).T):
             if (key := (site, share.tobytes())) not in known:
-                known[key] = self.station_cost(site, np.tensordot(share, self.loads, 1))
-            total += known[key]
-        return total
+                known[key] = self.station_costs(site, np.tensordot(share, self.loads, 1))
+            menus.append(known[key])
+        return total + self.least_within_grid(chosen, menus)
 
     def costs(self):
         """The cost of every choice of candidates that the counts and the required sites allow."""

@@ -13,6 +13,7 @@ from ...sizing.costs import Prices, rated_kw, weighted_total, yearly_loss_per_kw
 from ...sizing.least_cost import least_cost_ports
 from ...sizing.rule import PortLimits
 from .evaluate import costed, port_choices
+from .grid_ports import port_fronts
 from .instance import SocialInstance
 
 _POINTS, _POOLED_POINTS = 1200, 120
@@ -25,7 +26,7 @@ FINE = 0.05
 class CostCurve:
     """For demand of the average mix, at the lowest port prices and the widest limits of any site.
 
-    `lean` holds the fewest ports that meet the wait target, and `ports` those of least cost.
+    `lean` holds the fewest ports that meet the wait target, `frugal` those of least power, and `ports` those of least cost.
     """
 
     def __init__(self, instance: SocialInstance, prices: Prices, limits: PortLimits, span_kwh: Floats) -> None:
@@ -52,7 +53,10 @@ class CostCurve:
             self.ports, cost = least_cost_ports(loads.plugged, cheapest, self.lean, *widest)
             self.lean[:, 0] += np.maximum(given.min_ports - self.lean.sum(axis=1), 0)
             self.cost = cost + given.operator_weight * sum(yearly_loss_per_kwh(given).values()) * self.load
-        self.lean_kw = rated_kw(self.lean, given)
+        self.lean_kw, self.frugal = rated_kw(self.lean, given), self.lean
+        if instance.is_pooled and instance.supply.is_limited:
+            fronts = port_fronts(instance, alike, loads, self.ports, self.lean, Progress())
+            self.frugal = np.concatenate([one.ports[0] for one in fronts])
         # The cost jumps where the wait target calls for another port, so that stretch takes its upper value.
         smooth = np.append(False, (self.lean[1:] == self.lean[:-1]).all(axis=1))
         self._slope = smooth * np.append(0, np.diff(self.cost) / np.diff(self.load))
@@ -112,4 +116,4 @@ class SocialCostFunction:
         return np.zeros(len(self.fixed))
 
     def added_kw(self, sites: Ints, load: Floats, port_kw: Floats) -> Floats:
-        return np.maximum(self.curve.lean[self.curve.steps(load)] - self.kept[sites], 0) @ port_kw
+        return np.maximum(self.curve.frugal[self.curve.steps(load)] - self.kept[sites], 0) @ port_kw

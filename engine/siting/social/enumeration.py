@@ -106,7 +106,7 @@ def best_of_all(
 ) -> tuple[Incumbents, float]:
     """The best plans for each count, and a yearly cost that no plan can go below.
 
-    That is the least total, unless the grid denies the cheapest choices of sites some of the ports that they want.
+    That is the least total, unless a grid that binds leaves too many choices of sites, or of ports, to try.
     """
     choices = _all_choices(instance, sites, counts, clock, progress)
     size = np.array([len(one) for one in choices.sites], dtype=int)
@@ -122,7 +122,5 @@ def best_of_all(
             found.offer(outcome := evaluate(instance, sites.take(choices.sites[one]), choices.sites[one], progress))
             if not outcome.remedies:
                 least = min(least, outcome.total)
-            # A pooled station that the grid cannot carry might do with another mix.
-            if not outcome.remedies or (instance.is_pooled and not choices.excess[one]):
-                bound = min(bound, choices.total[one])
+                bound = min(bound, outcome.total if outcome.has_best_ports else choices.total[one])
     return found, float(bound) * (1 - _ROUNDING)

@@ -19,6 +19,7 @@ from ...sizing.power import derating
 from ...sizing.rule import PortLimits
 from ...sizing.stations import SizedStations, with_ports
 from .allocation import CHOICES, PointAssignment, allocate, nearest_own, reference_capacity, shared_at_places
+from .grid_ports import added_kw, within_grid
 from .instance import TIE, SocialInstance, detour_of, limit_of, summed
 
 
@@ -27,7 +28,7 @@ class SocialSolution:
     """`items` are yearly costs by station. `remedies` say what would make the plan feasible; none if it is.
 
     `candidate` is each station's row among the sites, or -1 if it stands at a place of its own. `excess` measures how
-    far the limits are broken.
+    far the limits are broken. `has_best_ports` unless a grid left too many ways to share its power to try them all.
     """
 
     sized: SizedStations
@@ -39,6 +40,7 @@ class SocialSolution:
     weight: Floats
     remedies: list[str]
     excess: float
+    has_best_ports: bool
 
     @property
     def count(self) -> int:
@@ -64,7 +66,10 @@ def port_power(instance: SocialInstance, stations: Stations) -> Floats:
 def port_choices(
     instance: SocialInstance, stations: Stations, loads: Loads, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """The ports of least cost that meet the wait, and the fewest. They break a limit only where they must."""
+    """The ports of least cost that meet the wait, and the fewest. They break a limit only where they must.
+
+    With the port mix, both are the best mix.
+    """
     given, limits = instance.request.assumptions, instance.limits(stations)
     prices, rivals = Prices.of(stations, given), stations.competitor[:, None]
     if instance.is_pooled:
@@ -94,20 +99,6 @@ def overrun(instance: SocialInstance, ports: Floats, limits: PortLimits) -> tupl
 def overfull(instance: SocialInstance, plan: SocialSolution) -> Ints:
     """The stations whose ports or power are above their limit."""
     return np.flatnonzero(np.any(overrun(instance, plan.sized.stations.ports, instance.limits(plan.stations)), axis=0))
-
-
-def _within_grid(instance: SocialInstance, stations: Stations, wanted: Floats, lean: Floats) -> tuple[Floats, Floats]:
-    """The ports that are wanted, or as many of them as the grid can carry; and their added kW by node."""
-    supply, node, kept = instance.supply, instance.nodes_of(stations), instance.limits(stations).kept
-
-    def by_node(ports: Floats) -> Floats:
-        return supply.by_node(node, rated_kw(ports - kept, instance.request.assumptions))
-
-    ports = lean if supply.remedies(by_node(wanted)) else wanted
-    for station in np.flatnonzero((wanted != ports).any(axis=1)) if not supply.remedies(by_node(ports)) else []:
-        more = np.where(np.arange(len(ports))[:, None] == station, wanted, ports)
-        ports = ports if supply.remedies(by_node(more)) else more
-    return ports, by_node(ports)
 
 
 def costed(
@@ -146,7 +137,7 @@ def evaluate(
     ports, lean = port_choices(instance, stations, loads, progress)
 
     over, strong = overrun(instance, ports, limits)
-    remedies, excess = [], over.sum() + strong.sum()
+    remedies, excess, has_best_ports = [], over.sum() + strong.sum(), True
     if over.any():
         remedies.append(f"raise MAX_PORTS, or the max_ports field, to {ports.sum(axis=1)[over > 0].max():.0f}")
     if strong.any():
@@ -154,7 +145,8 @@ def evaluate(
             f"raise MAX_KW, or the max_kw field, to {np.ceil(rated_kw(ports, given)[strong > 0].max()):,.0f}"
         )
     if instance.supply.is_limited:
-        ports, kw = _within_grid(instance, stations, ports, lean)
+        ports, has_best_ports = within_grid(instance, stations, loads, ports, lean, progress)
+        kw = added_kw(instance, stations, ports)
         remedies += instance.supply.remedies(kw)
         excess += instance.supply.excess(kw[:, None])[0]
 
@@ -174,4 +166,6 @@ def evaluate(
     longest, served = np.zeros(len(stations)), serves.tocoo()
     np.maximum.at(longest, served.row, trips.cost[served.col] * detour_of(request))
     totals = weighted_total(items, given)
-    return SocialSolution(sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess))
+    return SocialSolution(
+        sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess), has_best_ports
+    )
