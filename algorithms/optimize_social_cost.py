@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import engine
 from ..engine.arrays import Floats
-from ..engine.report.sentences import social_sentence
+from ..engine.report.social_sentences import social_sentence
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from ..demand.estimate import DemandEstimate
     from ..siting.common.plan import AnyPlan, Plan, PriorityCost
     from ..siting.hourly.plan import HourlyPlan
-    from ..siting.social.plan import SocialPlan
 
 
 def demand_sentence(estimate: DemandEstimate) -> str:
@@ -52,18 +51,6 @@ def nearness(gap: float, added_gap: float = np.nan, sites: str = "the sites weig
     return (
         f"What the plan adds to the existing stations is within {_rounded_up(added_gap)} of the best possible with "
         f"{sites}. For the whole network, the gap is {_rounded_up(gap)}."
-    )
-
-
-def social_sentence(plan: SocialPlan) -> str:
-    sites = sites_phrase(plan, plan.sites_weighed)
-    near = (
-        f"The cost that the plan's choices can influence is within {_rounded_up(plan.added_gap)} of the least possible "
-        f"with {sites}. For the whole cost, the gap is {_rounded_up(plan.gap)}."
-    )
-    return (
-        f"Build {ports_phrase(plan.stations)}; the capital needed is {plan.cost:,.0f}. Operator and drivers together "
-        f"pay {plan.total_cost:,.0f} a year. {near if plan.gap else nearness(0, sites=sites)}"
     )
 
 

@@ -84,6 +84,7 @@ def finish(
         baseline,
         len(sites) - old,
         best.weight if instance.is_weighted else None,
+        rows is not None,
     )
     if plan.added_gap > _LOOSE_GAP:
         progress.warn(f"The bound is loose here: the plan is within {plan.added_gap:.0%} of the best, or nearer.")

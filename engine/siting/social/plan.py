@@ -34,7 +34,7 @@ class SocialPlan(AnyPlan):
 
     No plan over the same sites, `sites_weighed` in number, costs less than `bound`. `baseline` is the part of the cost
     that no choice can avoid. `convergence` holds the count, the round and the best cost so far. `weights` are those of
-    the stations' weighted Voronoi areas, if demand goes by them.
+    the stations' weighted Voronoi areas, if demand goes by them. `has_candidates` unless sites were free.
     """
 
     items: dict[str, Floats]
@@ -46,6 +46,7 @@ class SocialPlan(AnyPlan):
     baseline: float = np.nan
     sites_weighed: int = 0
     weights: Floats | None = None
+    has_candidates: bool = False
 
     @property
     def total_cost(self) -> float:

@@ -1,0 +1,31 @@
+"""A plan of least social cost in plain words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .sentences import _rounded_up, nearness, ports_phrase, sites_phrase
+
+if TYPE_CHECKING:
+    from ..siting.social.plan import SocialPlan
+
+
+def _works(plan: SocialPlan) -> str:
+    stations, added = plan.stations, plan.sized.added_ports
+    build = f"Build {ports_phrase(stations)}" if stations.new.any() else "Build no new station"
+    if added is None or not (grown := int(added[~stations.new].any(axis=1).sum())):
+        return build
+    slow, fast = added[~stations.new].sum(axis=0)
+    return f"{build}, and add {slow:,.0f} slow and {fast:,.0f} fast ports at {grown:,} of the existing stations"
+
+
+def social_sentence(plan: SocialPlan) -> str:
+    sites = sites_phrase(plan, plan.sites_weighed)
+    near = (
+        f"The cost that the plan's choices can influence is within {_rounded_up(plan.added_gap)} of the least possible "
+        f"with {sites}. For the whole cost, the gap is {_rounded_up(plan.gap)}."
+    )
+    return (
+        f"{_works(plan)}; the capital needed is {plan.cost:,.0f}. Operator and drivers together "
+        f"pay {plan.total_cost:,.0f} a year. {near if plan.gap else nearness(0, sites=sites)}"
+    )
