@@ -37,9 +37,16 @@ def unless_existing(**values: tuple[float, float]) -> dict[str, Expression]:
     }
 
 
+# A model offers what its steps' refusals and warnings ask the planner to change.
+TIMED, VOLTAGES = {"TIME_LIMIT": None}, {"MIN_VOLTAGE": None, "MAX_VOLTAGE": None}
+
+
 def least_cost(fixed: dict[str, Any], offers: dict[str, Any], asks: str = "", **gives: str) -> Step:
     asks += " CANDIDATES EXISTING MIN_COUNT MAX_COUNT"
-    gives, offers = {"OUTPUT_SWEEP": "Yearly costs", **gives}, {"MIN_SPACING": None, **offers}
+    gives, offers = (
+        {"OUTPUT_SWEEP": "Yearly costs", **gives},
+        {"MIN_SPACING": None, **offers, "MAX_PORTS": None, **TIMED},
+    )
     return Step("sites", "optimizesocialcost", asks, {"DEMAND": "demand"}, fixed, gives, offers)
 
 
@@ -93,7 +100,7 @@ MODELS = {
             {"DEMAND": "demand"},
             {},
             STATIONS,
-            {"SIZING": None, "SOLVER": None},
+            {"SIZING": None, "SOLVER": None, **TIMED},
         ),
         areas(),
         report("sites", "AREA POPULATION POPULATION_FIELD RADIUS"),
@@ -111,6 +118,7 @@ MODELS = {
             {"DEMAND": "demand"},
             {},
             STATIONS,
+            TIMED,
         ),
         Step(
             "report",
@@ -152,7 +160,7 @@ MODELS = {
                 "IMPEDANCE_WEIGHTS": None,
             },
         ),
-        least_cost(WANG_23_COSTS | TIMED_TRIPS, {}, "BUSES LINES", **STATIONS),
+        least_cost(WANG_23_COSTS | TIMED_TRIPS, VOLTAGES, "BUSES LINES", **STATIONS),
         Step(
             "grid",
             "assessgrid",
@@ -160,6 +168,7 @@ MODELS = {
             {"STATIONS": "sites", "DEMAND": "demand"},
             EVERYWHERE,
             {"OUTPUT": "Grid nodes", "REPORT": "Grid report"},
+            VOLTAGES,
         ),
         report("sites", **EVERYWHERE, **WANG_23_COSTS),
     ),
@@ -167,6 +176,7 @@ MODELS = {
         "Trip chains and robust sizing",
         "Simulates cars and taxis over many days, sites stations at least cost, and sizes them for the high days."
         " It mixes ports of 30 and 80 kW, or keeps to the usual slow and fast ports if there are existing stations."
+        " The limit on ports and the table of yearly costs are for the mean day; the high days may add ports."
         + BY_SWARM,
         Step(
             "demand",
@@ -187,7 +197,7 @@ MODELS = {
             "sizestations",
             "GAMMA",
             {"STATIONS": "sites", "DEMAND": "demand"},
-            {**CHAIN_PLAN, **unless_existing(METHOD=(3, 0)), "MAX_PORTS": 0, "GROW_EXISTING": True},
+            {**CHAIN_PLAN, **NO_LOSSES, **unless_existing(METHOD=(3, 0)), "MAX_PORTS": 0, "GROW_EXISTING": True},
             STATIONS,
         ),
         report("ports", **CHAIN_PLAN, **unless_existing(ANY_PORT=(True, False))),
