@@ -26,7 +26,7 @@ FINE = 0.05
 class CostCurve:
     """For demand of the average mix, at the lowest port prices and the widest limits of any site.
 
-    `lean` holds the fewest ports that meet the wait target, `frugal` those of least power, and `ports` those of least cost.
+    Of the ports that meet the wait target, `lean` are the fewest, `frugal` draw the least power and `ports` cost least.
     """
 
     def __init__(self, instance: SocialInstance, prices: Prices, limits: PortLimits, span_kwh: Floats) -> None:

@@ -65,7 +65,9 @@ def test_stations_along_a_feeder_share_its_voltage_at_the_least_cost(monkeypatch
     menus = [[plan for ports in range(6, 16) if (plan := alone(one, ports))] for one in range(3)]
     least = min(sum(plan.total_cost for plan in plans) for plans in product(*menus) if fits(plans))
     assert not fits([menu[-1] for menu in menus])
-    assert (plan := together()).total_cost == approx(least) and plan.gap == 0
+    plan = together()
+    assert plan.total_cost == approx(least) and plan.gap == 0
     monkeypatch.setattr(grid_ports, "_FEEDER_WORK", 0)
     monkeypatch.setattr(grid_ports, "_FEEDER_WIDTH", 2)
-    assert (rough := together()).bound < least * (1 - 1e-6) < rough.total_cost
+    rough = together()
+    assert rough.bound < least * (1 - 1e-6) < rough.total_cost
