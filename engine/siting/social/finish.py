@@ -10,9 +10,10 @@ from ...data import names_of
 from ...errors import InfeasibleError
 from ...progress import Progress
 from ..common.build_order import by_yield
+from .baseline import unavoidable_costs
 from .evaluate import SocialSolution
 from .incumbents import Incumbents
-from .lower_bound import lower_bound, unavoidable_cost
+from .lower_bound import lower_bound
 from .plan import CountCost, SocialPlan
 from .solvers import PATIENCE, SocialSearch
 
@@ -66,9 +67,9 @@ def finish(
             f"Sites may lie anywhere. The bound holds for {len(sites) - old:,} places: the plan's own, and others "
             "spread over the demand."
         )
-    baseline = unavoidable_cost(instance, sites, progress)
+    sure, baseline = unavoidable_costs(instance, sites, progress)
     if bound is None:
-        bound = max(lower_bound(instance, sites, best, search.counts, search.clock, progress).value, baseline)
+        bound = max(lower_bound(instance, sites, best, search.counts, search.clock, progress).value, sure)
     candidate = np.full(len(new), -1)
     candidate[new] = -1 if rows is None else rows[best.candidate[new] - old]
     plan = SocialPlan(
@@ -81,7 +82,7 @@ def finish(
         bound,
         [CountCost.of(found.best[count]) for count in sorted(found.best)],
         found.history,
-        baseline,
+        min(baseline, bound),
         len(sites) - old,
         best.weight if instance.is_weighted else None,
         rows is not None,

@@ -15,7 +15,7 @@ from scipy.special import expit
 from ...arrays import Bools, Floats, Ints, ratio, run_heads, sums_by
 from ...data import Stations
 from ...progress import Progress
-from ...sizing.costs import Prices, yearly_loss_per_kwh
+from ...sizing.costs import yearly_loss_per_kwh
 from ...travel import Pairs
 from ..solver.clock import Clock
 from ..solver.subgradient import SubgradientSteps, averaging_weight
@@ -43,19 +43,9 @@ class LowerBound:
     profit: Floats
 
 
-def _losses(instance: SocialInstance) -> float:
+def yearly_losses(instance: SocialInstance) -> float:
     given = instance.request.assumptions
     return given.operator_weight * sum(yearly_loss_per_kwh(given).values()) * instance.points.kwh_day.sum()
-
-
-def unavoidable_cost(instance: SocialInstance, sites: Stations, progress: Progress) -> float:
-    """What every plan pays: the losses on the energy, the required sites, and the trips if every site were built."""
-    prices, shortest = (
-        Prices.of(sites, instance.request.assumptions),
-        nearest_own(instance, sites, 1, progress)[1][:, 0],
-    )
-    travel = instance.travel_rate @ np.minimum(shortest, instance.rival_cost)
-    return float(_losses(instance) + prices.yearly_rate * prices.site[sites.required].sum() + travel)
 
 
 def _opened(profit: Floats, forced: Bools, counts: tuple[int, int]) -> Ints:
@@ -107,7 +97,7 @@ class _Dual:
         self._pairs, longest = (row, site, rate[row] * cost), np.zeros(len(instance))
         np.maximum.at(longest, row, cost)
         first, second = np.minimum(near[:, :2], np.minimum(longest, instance.rival_cost)[:, None]).T
-        stations = max(best.total - _losses(instance) - rate @ first, 1e-6 * best.total + 1e-9)
+        stations = max(best.total - yearly_losses(instance) - rate @ first, 1e-6 * best.total + 1e-9)
         share = instance.load / instance.load.sum()
         self.multipliers = rate * (0.7 * first + 0.3 * second) + 0.8 * stations * share
         self._scale = (stations + rate @ first) * share
@@ -214,4 +204,4 @@ def lower_bound(
         surplus += problems.surplus(site, earning, problems.capacity.load[row], (slow, fast), len(sites))
     profit = problems.profits(np.arange(len(sites)), surplus, (slow, fast)).value
     value = multipliers.sum() - profit[_opened(profit, sites.required | ~sites.new, counts)].sum()
-    return LowerBound(float(value + _losses(instance) - 1e-9 * np.abs(multipliers).sum()), dual.chosen, profit)
+    return LowerBound(float(value + yearly_losses(instance) - 1e-9 * np.abs(multipliers).sum()), dual.chosen, profit)
