@@ -1,28 +1,27 @@
-"""Small problems, solved by trying every choice of sites."""
+"""Small problems, solved by trying every choice of sites; and larger ones, improved by trying the nearby choices."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import combinations, product
 from math import comb
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
-from ...arrays import Floats, Ints, run_heads, starts_of
+from ...arrays import Ints
 from ...data import Stations
 from ...progress import Progress
-from ...sizing.costs import weighted_total
 from ..solver.clock import Clock
-from .allocation import CHOICES, allocate, places, reference_capacity, sharing
-from .evaluate import costed, evaluate, overrun, port_choices
+from .choices import ChoiceCosts
 from .incumbents import Incumbents
-from .instance import SocialInstance, summed
+from .instance import SocialInstance
 
 # The most choices of sites, and the most choices times points times stations.
 _MOST_CHOICES, _MOST_POOLED_CHOICES, _MOST_WORK = 4096, 512, 40_000_000
-_MOST_GRID_CHECKS = 300
+_GRID_CHECKS, _DESCENT_GRID_CHECKS = 300, 20
 _ROUNDING = 1e-10
+# Counts this far below the best are still enumerated, and the best plans of so many counts are starts of a descent.
+_NEAR, _STARTS = 4, 4
 
 
 def _extra_counts(sites: Stations, counts: tuple[int, int]) -> range:
@@ -31,74 +30,31 @@ def _extra_counts(sites: Stations, counts: tuple[int, int]) -> range:
     return range(max(counts[0] - required, 0), counts[1] - required + 1)
 
 
-def is_small(instance: SocialInstance, sites: Stations, counts: tuple[int, int]) -> bool:
-    most = min(
-        _MOST_POOLED_CHOICES if instance.is_pooled else _MOST_CHOICES,
-        _MOST_WORK / (len(instance) * (len(instance.request.existing) + counts[1])),
-    )
-    optional, choices = int((sites.new & ~sites.required).sum()), 0
-    for extra in _extra_counts(sites, counts):
+def _affordable(instance: SocialInstance, sites: Stations, count: int) -> float:
+    """How many choices with this many new stations may be costed."""
+    if len(instance) * len(sites) > _MOST_WORK / 4:
+        return 0
+    most = _MOST_POOLED_CHOICES if instance.is_pooled else _MOST_CHOICES
+    return min(most, _MOST_WORK / (len(instance) * max(len(instance.request.existing) + count, 1)))
+
+
+def _enumerable(sites: Stations, counts: tuple[int, int], most: float) -> range:
+    """The first of the extra counts, as far as their choices together are no more than `most`."""
+    optional, choices, extras = int((sites.new & ~sites.required).sum()), 0, _extra_counts(sites, counts)
+    for extra in extras:
         if (choices := choices + comb(optional, extra)) > most:
-            return False
-    return len(instance) * len(sites) <= _MOST_WORK / 4
+            return range(extras.start, extra)
+    return extras
 
 
-@dataclass(frozen=True, eq=False)
-class _Choices:
-    """Each choice's sites, its yearly cost if the grid set no limit, and how far it breaks the other limits."""
-
-    sites: list[Ints]
-    total: Floats
-    excess: Floats
+def is_small(instance: SocialInstance, sites: Stations, counts: tuple[int, int]) -> bool:
+    return _enumerable(sites, counts, _affordable(instance, sites, counts[1])) == _extra_counts(sites, counts)
 
 
-def _all_choices(
-    instance: SocialInstance, sites: Stations, counts: tuple[int, int], clock: Clock, progress: Progress
-) -> _Choices:
-    """A site that serves the same points in several choices is sized once."""
-    request, limits, place = instance.request, instance.limits(sites), places(instance, sites)
-    table = np.full((len(instance), len(sites)), np.inf)
-    row, site, cost = instance.pairs(sites, np.full(len(instance), np.inf), progress)
-    table[row, site] = np.where(sites.competitor[site], np.inf, cost)
+def _every_choice(sites: Stations, extras: range) -> Iterator[Ints]:
     held, optional = np.flatnonzero(sites.required | ~sites.new), np.flatnonzero(sites.new & ~sites.required)
-    found, travel, stranded, uses = [], [], [], []
-    number: dict[tuple[int, bytes, bytes], int] = {}
-    catchments: list[tuple[int, Ints, Floats]] = []
-    for extra in (some for size in _extra_counts(sites, counts) for some in combinations(optional, size)):
-        clock.check()
-        chosen = np.union1d(held, np.array(extra, dtype=int))
-        new = sites.xy[chosen[sites.new[chosen]]] @ [1, 1j]
-        if (np.abs(new - new[:, None]) + np.diag(np.full(len(new), np.inf)) < request.min_spacing_m - 1e-6).any():
-            continue
-        near = table[:, chosen].argsort(axis=1, kind="stable")[:, : CHOICES if instance.is_weighted else 1]
-        cost, rivals = np.take_along_axis(table[:, chosen], near, axis=1), sites.competitor[chosen]
-        trips = allocate(
-            instance, np.where(np.isinf(cost), -1, near), cost, reference_capacity(limits.most[chosen], rivals)
-        )
-        station, point, share = sharing(instance, place[chosen], rivals, trips.station)
-        order, cuts = np.argsort(station, kind="stable"), starts_of(np.bincount(station, minlength=len(chosen)))
-        point, share, used = point[order], share[order], []
-        for one, first, last in zip(chosen.tolist(), cuts, cuts[1:]):
-            key = one, point[first:last].tobytes(), share[first:last].tobytes()
-            if key not in number:
-                number[key] = len(catchments)
-                catchments.append((one, point[first:last].copy(), share[first:last].copy()))
-            used.append(number[key])
-        found.append(chosen)
-        uses.append(used)
-        travel.append(instance.travel_rate @ np.where(trips.station >= 0, trips.cost, 0))
-        stranded.append((trips.station < 0).mean())
-    if not found:
-        return _Choices([], np.empty(0), np.empty(0))
-    owner, points, shares = zip(*catchments)
-    starts = starts_of(np.array([len(one) for one in points]))
-    serves = csr_matrix((np.concatenate(shares), np.concatenate(points), starts), (len(owner), len(instance)))
-    stations, loads = sites.take(np.array(owner)), summed(serves, instance.loads)
-    ports = port_choices(instance, stations, loads, progress)[0]
-    costs = weighted_total(costed(instance, stations, loads, ports, np.zeros((2, len(owner))))[1], request.assumptions)
-    broken = np.sum(overrun(instance, ports, instance.limits(stations)), axis=0)
-    total, excess = (np.array([values[used].sum() for used in uses]) for values in (costs, broken))
-    return _Choices(found, total + travel, excess + stranded)
+    for size in extras:
+        yield from (np.union1d(held, np.array(some, dtype=int)) for some in combinations(optional, size))
 
 
 def best_of_all(
@@ -108,19 +64,44 @@ def best_of_all(
 
     That is the least total, unless a grid that binds leaves too many choices of sites, or of ports, to try.
     """
-    choices = _all_choices(instance, sites, counts, clock, progress)
-    size = np.array([len(one) for one in choices.sites], dtype=int)
-    order, bound, found = np.lexsort((choices.total, choices.excess, size)), np.inf, Incumbents()
-    for alike in np.split(order, np.flatnonzero(run_heads(size[order]))[1:]):
-        least = np.inf
-        for done, one in enumerate(alike):
-            if done and (choices.excess[one] > 0 or choices.total[one] >= least * (1 - 1e-12)):
-                break
-            if done >= _MOST_GRID_CHECKS or (done and clock.is_past()):
-                bound = min(bound, choices.total[one])
-                break
-            found.offer(outcome := evaluate(instance, sites.take(choices.sites[one]), choices.sites[one], progress))
-            if not outcome.remedies:
-                least = min(least, outcome.total)
-                bound = min(bound, outcome.total if outcome.has_best_ports else choices.total[one])
-    return found, float(bound) * (1 - _ROUNDING)
+    found, costs = Incumbents(), ChoiceCosts(instance, sites, clock, progress)
+    bound = costs.offer_best(_every_choice(sites, _extra_counts(sites, counts)), found, _GRID_CHECKS)
+    return found, bound * (1 - _ROUNDING)
+
+
+def _neighbours(sites: Stations, chosen: Ints, counts: tuple[int, int]) -> Iterator[Ints]:
+    """The choices with one site dropped, added or swapped."""
+    drops = [[site] for site in chosen if sites.new[site] and not sites.required[site]]
+    adds, count = [[site] for site in np.setdiff1d(np.arange(len(sites)), chosen)], sites.new[chosen].sum()
+    for drop, add in product([[], *drops], [[], *adds]):
+        if (drop or add) and counts[0] <= count + len(add) - len(drop) <= counts[1]:
+            yield np.setxor1d(chosen, drop + add)
+
+
+def descend_exactly(
+    instance: SocialInstance,
+    sites: Stations,
+    counts: tuple[int, int],
+    found: Incumbents,
+    clock: Clock,
+    progress: Progress,
+) -> None:
+    """Cost every choice of the lowest counts, then the neighbours of the best plan of each count, the cheapest first.
+
+    This is for the rules that a search's estimates only come near to, and for a search that found no feasible plan.
+    Each half is at most as much work as a small problem.
+    """
+    is_rough = instance.is_weighted or instance.is_pooled or instance.supply.is_limited
+    if found.best and not (is_rough or found.ranked()[0].remedies):
+        return
+    count = found.ranked()[0].count if found.best else counts[0]
+    left, costs = _affordable(instance, sites, count + 1), ChoiceCosts(instance, sites, clock, progress)
+    extras, seen = _enumerable(sites, counts, left), set()
+    if extras and count <= extras[-1] + sites.required.sum() + _NEAR and not clock.is_past(0.8):
+        costs.offer_best(_every_choice(sites, extras), found, _DESCENT_GRID_CHECKS)
+    while not clock.is_past(0.8):
+        start = next((one for one in found.ranked()[:_STARTS] if one.candidate.tobytes() not in seen), None)
+        if start is None or (left := left - (start.count + 1) * (len(sites) - len(start.candidate) + 1)) < 0:
+            return
+        seen.add(start.candidate.tobytes())
+        costs.offer_best(_neighbours(sites, start.candidate, counts), found, _DESCENT_GRID_CHECKS)

@@ -112,9 +112,10 @@ class Improver:
                 best.stations, best.candidate, _SPREAD[0], _SITES_PER_STATION[0], self._crowded(best)
             )
             movable, spare = held[old:][~sites.required[held[old:]]], np.setdiff1d(np.arange(len(sites)), held)
-            if not (len(movable) and len(spare)):
+            if not len(spare):
                 return
-            drop, change = rng.choice(movable), rng.choice([-1, 0, 1], p=[0.05, 0.9, 0.05])
+            drop = rng.choice(movable if len(movable) else held)
+            change = rng.choice([-1, 0, 1], p=[0.05, 0.9, 0.05]) if len(movable) else 1
             nearest = spare[np.argsort(np.hypot(*(sites.xy[spare] - sites.xy[drop]).T))]
             add = rng.choice(nearest[: None if change else 8])
             if self._counts[0] <= best.count + change <= self._counts[1]:

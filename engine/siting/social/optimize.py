@@ -24,7 +24,7 @@ from ..common.places import sites_and_places
 from ..common.request import Request
 from ..solver.clock import Clock
 from .competitors import with_competitors
-from .enumeration import best_of_all, is_small
+from .enumeration import best_of_all, descend_exactly, is_small
 from .finish import finish
 from .instance import SocialInstance, limit_of
 from .plan import SocialPlan
@@ -130,6 +130,8 @@ def optimize_social_cost(
         found, bound = best_of_all(instance, sites, counts, clock, progress)
     else:
         found = search.automatic()
+        if rows is not None:
+            descend_exactly(instance, sites, counts, found, clock, progress)
     return finish(search, found, bound, rows, progress)
 
 

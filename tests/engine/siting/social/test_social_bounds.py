@@ -17,7 +17,7 @@ from chargeplanner.engine import (
     Stations,
     optimize_social_cost,
 )
-from chargeplanner.engine.siting.social import finish, lower_bound, optimize, solvers
+from chargeplanner.engine.siting.social import enumeration, finish, lower_bound, optimize, solvers
 
 PLAIN = Assumptions(radius_m=0)
 
@@ -46,6 +46,18 @@ def test_the_oracle_catches_a_bound_that_is_too_high(monkeypatch):
 def test_the_search_finds_what_brute_force_does(features, monkeypatch):
     monkeypatch.setattr(optimize, "is_small", lambda *given: False)
     case = oracle.make_case(4, features)
+    assert oracle.compare(case, oracle.Oracle(case).costs()) == (False, 0)
+
+
+@pytest.mark.parametrize(
+    ("seed", "features"), [(3, ["weighted", "competitors"]), (5, ["port_mix", "radius"]), (8, ["grid", "ports"])]
+)
+def test_exact_moves_reach_the_best_plan_where_the_search_finds_none(seed, features, monkeypatch):
+    """Only single sites are enumerated, as among many candidates."""
+    case = oracle.make_case(seed, features)
+    monkeypatch.setattr(optimize, "is_small", lambda *given: False)
+    monkeypatch.setattr(solvers.SocialSearch, "automatic", lambda search: solvers.Incumbents())
+    monkeypatch.setattr(enumeration, "_enumerable", lambda *given: range(1, 2))
     assert oracle.compare(case, oracle.Oracle(case).costs()) == (False, 0)
 
 
@@ -79,9 +91,20 @@ def test_the_added_gap_leaves_out_what_every_plan_pays():
         Stations([[0, 1000], [9000, 2000]], required=[True, False]),
     )
     plan = solve(demand, sites, solver=1, particles=2, iterations=1)
-    losses, site = 365 * 200 * 0.13 * 0.1908, 12_000 * (0.08 / (1 - 1.08**-10) + 0.05)
-    assert plan.baseline == approx(losses + site + 365 * 4 * 3 * 1.2 * (15 / 40 + 0.186 * 0.13))
+    required = solve(Demand([[0, 0]], 100, fast=1), sites.take([0])).total_cost
+    losses, trips = 365 * 100 * 0.13 * 0.1908, 365 * 4 * 2 * 1.2 * (15 / 40 + 0.186 * 0.13)
+    assert plan.baseline == approx(required + losses + trips)
     assert plan.added_gap == approx((plan.total_cost - plan.bound) / (plan.total_cost - plan.baseline), abs=1e-9)
+
+
+def test_a_district_that_no_plan_can_change_leaves_the_added_gap_undiluted():
+    near, sites, given = town(3, 20), Stations(town(4, 8).xy), replace(PLAIN, radius_m=20_000)
+    far = np.column_stack([90_000 + 40_000 * np.arange(6), np.zeros(6)])
+    both = Demand(np.vstack([near.xy, far]), np.append(near.kwh_day, [450] * 6))
+    alone = solve(near, sites, assumptions=given)
+    plan = solve(both, sites, Stations(far, slow_ports=2, fast_ports=0), assumptions=given)
+    assert plan.total_cost > 2 * alone.total_cost
+    assert plan.total_cost - plan.baseline == approx(alone.total_cost - alone.baseline)
 
 
 def test_a_full_competitor_keeps_its_ports_and_the_plan_serves_the_rest():
