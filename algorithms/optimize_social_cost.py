@@ -34,8 +34,8 @@ class OptimizeSocialCost(Algorithm):
     cheap to build but far to drive to. The table by count shows where the balance lies, item by item.
 
     All demand is served at its nearest station. Existing stations stay, and get more ports if they need them.
-    Competitors take what their ports can, and get no more. Give buses to keep the plan within the grid's capacity and
-    voltage limits.
+    Competitors take what their ports can, and get no more. So does an existing station with no room to grow, with a
+    warning, if there is no plan otherwise. Give buses to keep the plan within the grid's capacity and voltage limits.
     """
 
     ID, TITLE, GROUP = "optimizesocialcost", "Optimize Sites (Social Cost)", "Sites"

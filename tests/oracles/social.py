@@ -277,6 +277,10 @@ class Oracle:
             self.kept[site].sum(),
         )
 
+    def lacks_room(self, site):
+        most_kw, kept = either(self.sites.max_kw[site], self.given.max_kw) or inf, self.kept[site]
+        return kept.sum() >= self.most_ports(site) or kept @ self.kw + max(self.kw) > most_kw
+
     def _port_costs(self, site):
         """The pairs of port counts that a site allows, and the operator's yearly cost of each."""
         given, sites, kept, is_new = self.given, self.sites, self.kept[site], site >= self.case.old
@@ -372,12 +376,19 @@ def compare(case, costs, **more):
         plan = solve(case, **more)
     except engine.InfeasibleError:
         return None
+    if plan.full:
+        # Stations that count as full are served as competitors. Where a plan exists without that, this one is short.
+        needless, rivals = min(costs.values(), default=inf) < inf, case.sites.competitor.copy()
+        assert all(Oracle(case).lacks_room(site) for site in plan.full), "A station with room counts as full."
+        rivals[list(plan.full)] = True
+        case = SimpleNamespace(**{**vars(case), "sites": case.sites.changed(competitor=rivals)})
+        costs = Oracle(case).costs()
     stations, best, old = plan.stations, min(costs.values(), default=inf), case.old
     true = costs.get(tuple(old + plan.candidate[stations.new]), inf)
     assert abs(plan.total_cost - true) <= 1e-6 * plan.total_cost, f"The plan costs {true}, not {plan.total_cost}."
     rivals, ports = np.flatnonzero(case.sites.competitor), stations.ports
     assert (ports[rivals] == case.sites.ports[rivals]).all() and not plan.sized.station_costs[rivals].any()
-    shortfall = true / best - 1
+    shortfall = 1.0 if plan.full and needless else true / best - 1
     return bool(max(plan.bound, plan.baseline) > best * (1 + 1e-6)), shortfall if shortfall > 1e-6 else 0.0
 
 

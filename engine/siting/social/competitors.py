@@ -48,36 +48,54 @@ def _admitted(instance: SocialInstance, rival: Ints, wanted: Loads) -> Floats:
     return shares
 
 
-def with_competitors(instance: SocialInstance, sites: Stations, progress: Progress) -> SocialInstance:
-    """Split the points into the parts that their nearest competitor can take, and the rest.
+def _overflows(existing: Stations, over: Floats, full: Ints) -> list[str]:
+    """Warnings of the energy that competitors, and the planner's own `full` stations, leave to others."""
+    warnings = []
+    if len(rivals := np.setdiff1d(np.flatnonzero(over > 1e-9), full)):
+        warnings.append(
+            f"{len(rivals):,} competitors have too few ports for {over[rivals].sum():,.1f} kWh a day of the demand "
+            f"nearest to them: {names_of(existing, rivals)}. The plan serves that at its own stations."
+        )
+    if len(full):
+        warnings.append(
+            f"{len(full):,} existing stations cannot meet MAX_WAIT and have no room for the ports that they need: "
+            f"{names_of(existing, full)}. They keep their ports, and {over[full].sum():,.1f} kWh a day of the demand "
+            "nearest to them goes to other stations. The cost and the bound assume so. To let them grow, raise "
+            "MAX_PORTS or MAX_KW, or their max_ports or max_kw field."
+        )
+    return warnings
+
+
+def with_competitors(
+    instance: SocialInstance, sites: Stations, full: Ints, progress: Progress
+) -> tuple[SocialInstance, list[str]]:
+    """Split the points into the parts that their nearest competitor can take, and the rest; with the warnings.
 
     A competitor takes the demand that it draws today, nearest first, until its wait reaches the target. Those parts go
     on using it unless the plan builds nearer. The rest goes to the other stations and `sites`, however near it is.
+    `full` says which of the competitors are the planner's own stations.
     """
     request, existing, limit = instance.request, instance.request.existing, limit_of(instance.request)
     if not existing.competitor.any():
-        return instance
+        return instance, []
     station, cost = nearest_sites(instance.points, existing, request.travel, limit, progress.quiet())
     drawn = shared_at_places(instance, existing, station, anywhere=True).tocoo()
     order = np.lexsort((drawn.col, cost[drawn.col], drawn.row))
     order = order[existing.competitor[drawn.row[order]]]
     if not len(order):
-        return instance
+        return instance, _overflows(existing, np.zeros(len(existing)), full)
     rival, point, part = drawn.row[order], drawn.col[order], drawn.data[order, None]
     taken = part * _admitted(instance, rival, instance.loads.take(point).scaled(part))
     left = np.maximum(1 - np.column_stack([sums_by(point, one, len(instance)) for one in taken.T]), 0)
     left *= left > 1e-12
     over = sums_by(rival, ((part - taken) * instance.loads.kwh[point]).sum(axis=1), len(existing))
-    if len(full := np.flatnonzero(over > 1e-9)):
-        progress.warn(
-            f"{len(full):,} competitors have too few ports for {over.sum():,.1f} kWh a day of the demand nearest to "
-            f"them: {names_of(existing, full)}. The plan serves that at its own stations."
-        )
+    warnings = _overflows(existing, over, full)
     own = existing.take(np.flatnonzero(~existing.competitor)).join(sites)
     lost = np.isinf(nearest_sites(instance.points, own, request.travel, limit, progress.quiet())[1])
     if (unserved := (left * instance.loads.kwh)[lost].sum()) > 0:
-        progress.warn(
-            f"{unserved:,.1f} kWh a day is within reach only of a competitor that is full. The rest is solved. "
+        warnings.append(
+            f"{unserved:,.1f} kWh a day is within reach only of a {'station' if len(full) else 'competitor'} that is "
+            "full. The rest is solved. "
             f"Raise {request.travel.radius_parameter}, or add candidates."
         )
     shares, source = np.vstack([left * ~lost[:, None], taken]), np.append(np.arange(len(instance)), point)
@@ -88,4 +106,4 @@ def with_competitors(instance: SocialInstance, sites: Stations, progress: Progre
     loads = instance.loads.take(source).scaled(shares[kept])
     points = Demand(instance.points.xy[source], loads.kwh.sum(axis=1), ids=instance.points.ids[source])
     hours = ratio(instance.hours_per_km, instance.sessions)[source] * loads.sessions.sum(axis=1)
-    return replace(instance, points=points, loads=loads, hours_per_km=hours, rival=rival)
+    return replace(instance, points=points, loads=loads, hours_per_km=hours, rival=rival), warnings

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -11,7 +13,8 @@ from ...errors import InfeasibleError
 from ...progress import Progress
 from ..common.build_order import by_yield
 from .baseline import unavoidable_costs
-from .evaluate import SocialSolution
+from .evaluate import SocialSolution, overfull
+from .full_stations import Searched
 from .incumbents import Incumbents
 from .lower_bound import lower_bound
 from .plan import CountCost, SocialPlan
@@ -40,9 +43,13 @@ def _feasible_best(search: SocialSearch, found: Incumbents, progress: Progress) 
         other = "raise TIME_LIMIT" if clock.ran_out else other
         if len(heavy := _too_heavy(search)):
             other = f"spread the demand at {names_of(search.instance.points, heavy)}, which no one station can hold"
+        beyond = np.intersect1d(overfull(search.instance, best), np.flatnonzero(~best.stations.new))
+        named = f" These existing stations need more than they may have: {names_of(best.stations, beyond)}."
         raise InfeasibleError(
             f"No plan with {min(found.best):,} to {tried:,} new stations was found within the limits. The nearest, "
-            f"with {best.count:,}, works if you {', and '.join(best.remedies)}." + f" Or {other}." * bool(other)
+            f"with {best.count:,}, works if you {', and '.join(best.remedies)}."
+            + f" Or {other}." * bool(other)
+            + named * bool(len(beyond))
         )
     if clock.ran_out:
         progress.warn(f"The search was cut short at {tried:,} stations to keep to TIME_LIMIT.")
@@ -55,9 +62,8 @@ def _feasible_best(search: SocialSearch, found: Incumbents, progress: Progress) 
     return best
 
 
-def finish(
-    search: SocialSearch, found: Incumbents, bound: float | None, rows: Ints | None, progress: Progress
-) -> SocialPlan:
+def finish(searched: Searched, rows: Ints | None, progress: Progress) -> SocialPlan:
+    search, found, bound = searched.search, searched.found, searched.bound
     instance, sites, best = search.instance, search.sites, _feasible_best(search, found, progress)
     new, sized, old = best.stations.new, best.sized, len(search.instance.request.existing)
     if rows is None:
@@ -72,8 +78,9 @@ def finish(
         bound = max(lower_bound(instance, sites, best, search.counts, search.clock, progress).value, sure)
     candidate = np.full(len(new), -1)
     candidate[new] = -1 if rows is None else rows[best.candidate[new] - old]
+    rivals = sized.stations.competitor & ~np.isin(np.arange(len(new)), searched.full)
     plan = SocialPlan(
-        sized,
+        replace(sized, stations=sized.stations.changed(competitor=rivals)),
         candidate,
         by_yield(new, sized.kwh_day, sized.station_costs),
         best.items,
@@ -86,6 +93,7 @@ def finish(
         len(sites) - old,
         best.weight if instance.is_weighted else None,
         rows is not None,
+        tuple(searched.full.tolist()),
     )
     if plan.added_gap > _LOOSE_GAP:
         progress.warn(f"The bound is loose here: the plan is within {plan.added_gap:.0%} of the best, or nearer.")

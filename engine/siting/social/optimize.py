@@ -23,9 +23,10 @@ from ..common.enums import SocialSolver
 from ..common.places import sites_and_places
 from ..common.request import Request
 from ..solver.clock import Clock
-from .competitors import with_competitors
 from .enumeration import best_of_all, descend_exactly, is_small
 from .finish import finish
+from .full_stations import search_despite_full_stations
+from .incumbents import Incumbents
 from .instance import SocialInstance, limit_of
 from .plan import SocialPlan
 from .solvers import SocialSearch
@@ -62,7 +63,8 @@ def optimize_social_cost(
     """Choose the number, places and ports of stations at the least yearly cost to operator and drivers together.
 
     All demand is served, each point at its nearest station, within the wait target and the radius. Existing stations
-    stay, and get the further ports that they need. Competitors take what their ports can.
+    stay, and get the further ports that they need. Competitors take what their ports can, and so does an existing
+    station whose lack of room would rule out every plan.
 
     Args:
         demand: The energy wanted each day, at points or over polygons.
@@ -117,22 +119,22 @@ def optimize_social_cost(
         places.shares @ (model.sessions.sum(axis=1) * pace),
         np.full(len(places.points), -1),
     )
-    instance = with_competitors(instance, new, progress)
-    sites, asked = instance.with_existing(new), (min_count is not None, max_count is not None)
-    counts, rng = _allowed_counts(sites, min_count, max_count), np.random.default_rng(seed)
-    search, bound = (
-        SocialSearch(instance, sites, rows is None, counts, asked, clock, rng, progress.part(0.05, 0.85)),
-        None,
-    )
-    if solver != SocialSolver.AUTOMATIC:
-        found = search.by_swarm(SocialSolver(solver), geometric_start, particles, iterations)
-    elif rows is not None and is_small(instance, sites, counts):
-        found, bound = best_of_all(instance, sites, counts, clock, progress)
-    else:
+    asked, rng = (min_count is not None, max_count is not None), np.random.default_rng(seed)
+
+    def search_of(instance: SocialInstance) -> tuple[SocialSearch, Incumbents, float | None]:
+        sites = instance.with_existing(new)
+        counts = _allowed_counts(sites, min_count, max_count)
+        search = SocialSearch(instance, sites, rows is None, counts, asked, clock, rng, progress.part(0.05, 0.85))
+        if solver != SocialSolver.AUTOMATIC:
+            return search, search.by_swarm(SocialSolver(solver), geometric_start, particles, iterations), None
+        if rows is not None and is_small(instance, sites, counts):
+            return search, *best_of_all(instance, sites, counts, clock, progress)
         found = search.automatic()
         if rows is not None:
             descend_exactly(instance, sites, counts, found, clock, progress)
-    return finish(search, found, bound, rows, progress)
+        return search, found, None
+
+    return finish(search_despite_full_stations(instance, new, rows is None, search_of, progress), rows, progress)
 
 
 def _hours_per_km(demand: Demand, given: Assumptions, hourly_kmh: Sequence[float], speed_kmh: Floats | None) -> Floats:

@@ -35,6 +35,7 @@ class SocialPlan(AnyPlan):
     No plan over the same sites, `sites_weighed` in number, costs less than `bound`. `baseline` is the part of the cost
     that no choice can avoid. `convergence` holds the count, the round and the best cost so far. `weights` are those of
     the stations' weighted Voronoi areas, if demand goes by them. `has_candidates` unless sites were free.
+    `full` holds the rows of the existing stations that had no room to grow, and take only what their ports can.
     """
 
     items: dict[str, Floats]
@@ -47,6 +48,7 @@ class SocialPlan(AnyPlan):
     sites_weighed: int = 0
     weights: Floats | None = None
     has_candidates: bool = False
+    full: tuple[int, ...] = ()
 
     @property
     def total_cost(self) -> float:
