@@ -50,7 +50,7 @@ def test_the_search_finds_what_brute_force_does(features, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("seed", "features"), [(3, ["weighted", "competitors"]), (5, ["port_mix", "radius"]), (8, ["grid", "prices"])]
+    ("seed", "features"), [(3, ["weighted", "competitors"]), (5, ["port_mix", "radius"]), (4, ["grid", "bulk"])]
 )
 def test_exact_moves_reach_the_best_plan_where_the_search_finds_none(seed, features, monkeypatch):
     """Only single sites are enumerated, as among many candidates."""

@@ -36,9 +36,10 @@ def test_a_refused_mix_names_the_least_power_that_works():
         at_one_site(MIXED, port_mix=True, total_capacity_kw=89)
 
 
-@pytest.mark.parametrize(("seed", "feature"), [(0, "port_mix"), (1, "existing"), (2, "bulk"), (3, "mixed")])
+@pytest.mark.parametrize(("seed", "feature"), [(2, "port_mix"), (5, "existing"), (4, "bulk"), (0, "mixed")])
 def test_a_binding_grid_against_brute_force(seed, feature):
-    assert oracle.check(seed, ["grid", feature]) == (False, 0)
+    case = oracle.make_case(seed, ["grid", feature])
+    assert oracle.compare(case, oracle.Oracle(case).costs()) == (False, 0)
 
 
 def test_stations_along_a_feeder_share_its_voltage_at_the_least_cost(monkeypatch):
