@@ -46,6 +46,14 @@ def test_a_models_own_defaults_hold_in_a_script_and_can_be_changed(city, tmp_pat
     assert keywords_of(*call, **layers, PERIODS="6 20")["assumptions"].periods == (6, 20)
 
 
+@pytest.mark.parametrize("given", [{}, {"MAX_PORTS": 21, "TIME_LIMIT": 9, "MIN_VOLTAGE": 0.8}])
+def test_a_model_takes_the_limits_that_its_refusals_name(given, city, tmp_path):
+    layers = {"ROADS": city["ROADS"], "ZONES": city["POPULATION"], "PERIODS": "6 20"}
+    found = keywords_of("optimize_social_cost", "modeltrafficgrid", tmp_path, **layers, **given)
+    limits = found["assumptions"].max_ports, found["time_limit_s"], found["assumptions"].min_voltage
+    assert limits == (tuple(given.values()) or (20, 300, engine.Assumptions().min_voltage))
+
+
 @pytest.mark.parametrize(("existing", "method", "slow_kw"), [(False, 3, 30), (True, 0, 7.2)])
 def test_the_trip_chain_model_sizes_for_the_high_days(existing, method, slow_kw, tmp_path):
     ends = [[0, 0], [9000, 0]]
