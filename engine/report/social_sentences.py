@@ -22,6 +22,7 @@ def _works(plan: SocialPlan) -> str:
 def social_sentence(plan: SocialPlan) -> str:
     sites = sites_phrase(plan, plan.sites_weighed)
     sites += ", while the full stations stay as they are" * bool(plan.full)
+    sites += ", if the weak connections are raised" * bool(plan.weak)
     near = (
         f"The cost that the plan's choices can influence is within {_rounded_up(plan.added_gap)} of the least possible "
         f"with {sites}. For the whole cost, the gap is {_rounded_up(plan.gap)}."

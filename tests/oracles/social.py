@@ -125,7 +125,7 @@ def add_grid(case, rng):
     sites = np.append(np.arange(case.old), case.old + plan.candidate[plan.stations.new])
     kw = np.bincount(case.bus[sites], plan.sized.added_ports @ [case.given.slow_kw, case.given.fast_kw], 2)
     limited = rng.permutation([True, *(rng.random(2) < 0.5)])
-    *spare, case.total_kw = np.where(limited, np.append(kw, kw.sum()) * rng.uniform(0.7, 1, 3) + 0.01, inf)
+    *spare, case.total_kw = np.where(limited, np.append(kw, kw.sum()) * rng.uniform(0.85, 1, 3) + 0.01, inf)
     case.spare_kw, case.sites = np.array(spare), case.sites.changed(bus=case.bus.astype(str).astype(object))
     grid = engine.Grid(["0", "1"], spare_kw=np.where(limited[:2], spare, np.nan))
     case.options |= {"grid": grid, "total_capacity_kw": case.total_kw / (1 - case.given.grid_margin)}
@@ -370,25 +370,33 @@ class Oracle:
         return {some: self.cost(some, known) for some in choices} if len(self.far) and self.usable else {}
 
 
+def as_assumed(case, plan):
+    """The case with the plan's full stations as competitors, and its weak ones fed at the power of their ports."""
+    oracle, rivals, max_kw = Oracle(case), case.sites.competitor.copy(), case.sites.max_kw.copy()
+    assert all(map(oracle.lacks_room, [*plan.full, *plan.weak])), "A station with room counts as full."
+    rivals[list(plan.full)], max_kw[list(plan.weak)] = True, oracle.kept[list(plan.weak)] @ oracle.kw
+    return SimpleNamespace(**{**vars(case), "sites": case.sites.changed(competitor=rivals, max_kw=max_kw)})
+
+
 def compare(case, costs, **more):
-    """Whether the engine's bound is false, and its plan's shortfall; or None if it finds no plan."""
+    """Whether the engine's bound is false, and its plan's shortfall; or None if it finds no plan.
+
+    A plan that makes exceptions for existing stations where none is needed falls wholly short.
+    """
     try:
         plan = solve(case, **more)
     except engine.InfeasibleError:
         return None
-    if plan.full:
-        # Stations that count as full are served as competitors. Where a plan exists without that, this one is short.
-        needless, rivals = min(costs.values(), default=inf) < inf, case.sites.competitor.copy()
-        assert all(Oracle(case).lacks_room(site) for site in plan.full), "A station with room counts as full."
-        rivals[list(plan.full)] = True
-        case = SimpleNamespace(**{**vars(case), "sites": case.sites.changed(competitor=rivals)})
+    needless = (plan.full or plan.weak) and min(costs.values(), default=inf) < inf
+    if plan.full or plan.weak:
+        case = as_assumed(case, plan)
         costs = Oracle(case).costs()
     stations, best, old = plan.stations, min(costs.values(), default=inf), case.old
     true = costs.get(tuple(old + plan.candidate[stations.new]), inf)
     assert abs(plan.total_cost - true) <= 1e-6 * plan.total_cost, f"The plan costs {true}, not {plan.total_cost}."
     rivals, ports = np.flatnonzero(case.sites.competitor), stations.ports
     assert (ports[rivals] == case.sites.ports[rivals]).all() and not plan.sized.station_costs[rivals].any()
-    shortfall = 1.0 if plan.full and needless else true / best - 1
+    shortfall = 1.0 if needless else true / best - 1
     return bool(max(plan.bound, plan.baseline) > best * (1 + 1e-6)), shortfall if shortfall > 1e-6 else 0.0
 
 

@@ -10,5 +10,5 @@ Subject to  Σ x[i, j] = 1 for each i, at its nearest open station or in its wei
             new stations keep the spacing;  the added power fits the grid
 
 Given the sites, `evaluate` finds x, p and the cost. The bound relaxes the first constraint, and leaves out the rule of
-the nearest station, the spacing and the grid.
+the nearest station, the spacing and the grid. `full_stations` makes exceptions for existing stations with no room.
 """

@@ -41,6 +41,7 @@ class SocialSolution:
     remedies: list[str]
     excess: float
     has_best_ports: bool
+    loads: Loads
 
     @property
     def count(self) -> int:
@@ -167,5 +168,5 @@ def evaluate(
     np.maximum.at(longest, served.row, trips.cost[served.col] * detour_of(request))
     totals = weighted_total(items, given)
     return SocialSolution(
-        sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess), has_best_ports
+        sized, stations, candidate, items, totals, longest, trips.weight, remedies, float(excess), has_best_ports, loads
     )

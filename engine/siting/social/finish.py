@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Ints
-from ...data import names_of
+from ...data import Stations, names_of
 from ...errors import InfeasibleError
 from ...progress import Progress
 from ..common.build_order import by_yield
 from .baseline import unavoidable_costs
 from .evaluate import SocialSolution, overfull
-from .full_stations import Searched
+from .full_stations import Searched, as_they_stand
 from .incumbents import Incumbents
 from .lower_bound import lower_bound
 from .plan import CountCost, SocialPlan
@@ -62,10 +60,10 @@ def _feasible_best(search: SocialSearch, found: Incumbents, progress: Progress) 
     return best
 
 
-def finish(searched: Searched, rows: Ints | None, progress: Progress) -> SocialPlan:
+def finish(searched: Searched, existing: Stations, rows: Ints | None, progress: Progress) -> SocialPlan:
     search, found, bound = searched.search, searched.found, searched.bound
     instance, sites, best = search.instance, search.sites, _feasible_best(search, found, progress)
-    new, sized, old = best.stations.new, best.sized, len(search.instance.request.existing)
+    new, sized, old = best.stations.new, as_they_stand(searched, best, existing, progress), len(existing)
     if rows is None:
         moved = cKDTree(sites.xy[old:]).query(best.stations.xy)[0] > 0
         sites = sites.join(best.stations.take(np.flatnonzero(new & moved)))
@@ -78,9 +76,8 @@ def finish(searched: Searched, rows: Ints | None, progress: Progress) -> SocialP
         bound = max(lower_bound(instance, sites, best, search.counts, search.clock, progress).value, sure)
     candidate = np.full(len(new), -1)
     candidate[new] = -1 if rows is None else rows[best.candidate[new] - old]
-    rivals = sized.stations.competitor & ~np.isin(np.arange(len(new)), searched.full)
     plan = SocialPlan(
-        replace(sized, stations=sized.stations.changed(competitor=rivals)),
+        sized,
         candidate,
         by_yield(new, sized.kwh_day, sized.station_costs),
         best.items,
@@ -94,6 +91,7 @@ def finish(searched: Searched, rows: Ints | None, progress: Progress) -> SocialP
         best.weight if instance.is_weighted else None,
         rows is not None,
         tuple(searched.full.tolist()),
+        searched.weak,
     )
     if plan.added_gap > _LOOSE_GAP:
         progress.warn(f"The bound is loose here: the plan is within {plan.added_gap:.0%} of the best, or nearer.")

@@ -134,7 +134,10 @@ def optimize_social_cost(
             descend_exactly(instance, sites, counts, found, clock, progress)
         return search, found, None
 
-    return finish(search_despite_full_stations(instance, new, rows is None, search_of, progress), rows, progress)
+    searched = search_despite_full_stations(instance, new, rows is None, search_of, progress)
+    if not searched.is_feasible:
+        _warn_of_long_stays(demand, model, assumptions, progress)
+    return finish(searched, standing, rows, progress)
 
 
 def _hours_per_km(demand: Demand, given: Assumptions, hourly_kmh: Sequence[float], speed_kmh: Floats | None) -> Floats:
@@ -158,6 +161,16 @@ def _warn_of_unknown_ports(existing: Stations, progress: Progress) -> None:
     ):
         if unknown := (lacks_ports(existing) & among).sum():
             progress.warn(f"{unknown:,} {who} have no slow_ports or fast_ports, and {outcome}.")
+
+
+def _warn_of_long_stays(demand: Demand, model: LoadModel, given: Assumptions, progress: Progress) -> None:
+    """A cause of a refusal that the planner cannot see in the input."""
+    stated = given_or(demand.stay_h[:, None], [given.slow_stay_h, given.fast_stay_h])
+    if len(rows := np.flatnonzero((model.stay_h > stated).any(axis=1))):
+        progress.warn(
+            f"The sessions of {len(rows):,} demand rows take longer to charge than their stay, so they need more "
+            f"ports: {names_of(demand, rows)}. Check their sessions and stay_h, and SLOW_KW and FAST_KW."
+        )
 
 
 def _allowed_counts(sites: Stations, low: int | None, high: int | None) -> tuple[int, int]:

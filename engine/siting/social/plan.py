@@ -36,6 +36,7 @@ class SocialPlan(AnyPlan):
     that no choice can avoid. `convergence` holds the count, the round and the best cost so far. `weights` are those of
     the stations' weighted Voronoi areas, if demand goes by them. `has_candidates` unless sites were free.
     `full` holds the rows of the existing stations that had no room to grow, and take only what their ports can.
+    `weak` holds those whose `max_kw` the costs take as raised to the power of their ports.
     """
 
     items: dict[str, Floats]
@@ -49,6 +50,7 @@ class SocialPlan(AnyPlan):
     weights: Floats | None = None
     has_candidates: bool = False
     full: tuple[int, ...] = ()
+    weak: tuple[int, ...] = ()
 
     @property
     def total_cost(self) -> float:
