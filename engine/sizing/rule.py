@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, given_or, ratio
+from ..arrays import Bools, Floats, Ints, given_or, ratio, spans, starts_of
 from ..assumptions import Assumptions
 from ..data import Stations, names_of
 from ..errors import InfeasibleError
@@ -139,29 +139,40 @@ class PortRule:
         share = self.headroom(loads, ports)
         return loads.kwh * np.where(share > 1 - 1e-9, 1, share)
 
-    def allotted(self, loads: Loads, prices: Prices, limits: PortLimits) -> Floats:
-        """The ports that a station gets: those needed, never fewer than it keeps, within its limits."""
+    def allotted(self, loads: Loads, prices: Prices, limits: PortLimits, in_proportion: bool = False) -> Floats:
+        """The ports that a station gets: those needed, never fewer than it keeps, within its limits.
+
+        Where a limit binds, it gets the mix that serves most. With `in_proportion`, the kinds share a limit on ports
+        as they share the load, so that a station at that limit grows no dearer with more load of the same mix.
+        """
         kept, least, most = limits.kept, limits.least, limits.most
         ports = np.maximum(self.needed(loads), kept)
         if self.method == Sizing.LEAST_COST:
             ports = least_cost_ports(loads.plugged, prices, ports, least, most, limits.most_kw)[0]
         over = np.flatnonzero(ports.sum(axis=1) > most)
-        if len(over):
+        if in_proportion and len(over):
             ports[over] = self._squeezed(loads.take(over), kept[over], most[over], ports[over])
         fast_only = (loads.kwh[:, 0] == 0) & (loads.kwh[:, 1] > 0)
         ports[np.arange(len(ports)), fast_only.astype(int)] += np.maximum(least - ports.sum(axis=1), 0)
-        for station in np.flatnonzero(ports @ self.port_kw > limits.most_kw + 1e-9):
-            ports[station] = self._within_power(loads.take(np.array([station])), ports[station], limits, station)
+        over = np.flatnonzero((ports.sum(axis=1) > most) | (ports @ self.port_kw > limits.most_kw + 1e-9))
+        if len(over):
+            ports[over] = self._serving_most(loads.take(over), prices.take(over), limits.take(over), ports[over])
         return ports
 
-    def _within_power(self, loads: Loads, wanted: Floats, limits: PortLimits, station: int) -> Floats:
-        """Of the mixes that the station's power allows, the one that serves the most."""
-        kept, least, (slow_kw, fast_kw) = limits.kept[station], limits.least[station], self.port_kw
-        fast = np.arange(kept[1], wanted[1] + 1)
-        room = np.floor((limits.most_kw[station] - fast * fast_kw) / slow_kw + 1e-9)
-        ports = np.column_stack([np.minimum(np.maximum(wanted[0], least - fast), room), fast])
-        ports = ports[(ports[:, 0] >= kept[0]) & (ports.sum(axis=1) >= least)]
-        return ports[self.served_kwh(loads, ports).sum(axis=1).argmax()] if len(ports) else kept
+    def _serving_most(self, loads: Loads, prices: Prices, limits: PortLimits, wanted: Floats) -> Floats:
+        """The cheapest of the mixes that serve most. Each count of fast ports is tried with the slow ones that fit."""
+        kept, (slow_kw, fast_kw) = limits.kept, self.port_kw
+        top = np.min([wanted[:, 1], limits.most - kept[:, 0], np.floor(limits.most_kw / fast_kw + 1e-9)], axis=0)
+        counts = (top - kept[:, 1] + 1).astype(np.int64)
+        station, fast = np.repeat(np.arange(len(kept)), counts), spans(kept[:, 1].astype(np.int64), counts)
+        own = limits.take(station)
+        room = np.minimum(own.most - fast, np.floor((own.most_kw - fast * fast_kw) / slow_kw + 1e-9))
+        ports = np.column_stack([np.minimum(np.maximum(wanted[station, 0], own.least - fast), room), fast])
+        is_allowed = (ports[:, 0] >= own.kept[:, 0]) & (ports.sum(axis=1) >= own.least)
+        ports, first = np.where(is_allowed[:, None], ports, own.kept), starts_of(counts)[:-1]
+        served = np.where(is_allowed, self.served_kwh(loads.take(station), ports).sum(axis=1), -1)
+        falls_short = served < np.maximum.reduceat(served, first)[station] * (1 - 1e-12)
+        return ports[np.lexsort((prices.take(station).capital(ports), falls_short, station))[first]]
 
     def _squeezed(self, loads: Loads, kept: Floats, most: Floats, wanted: Floats) -> Floats:
         """Share too few ports between the kinds, in the order in which a growing load would call for them."""

@@ -69,14 +69,6 @@ def choose_ports(
     return ports
 
 
-def size_loads(
-    stations: Stations, loads: Loads, rule: PortRule, limits: PortLimits, progress: Progress
-) -> SizedStations:
-    """Size stations whose loads are known."""
-    ports = choose_ports(loads, rule, Prices.of(stations, rule.assumptions), limits, None, progress)
-    return with_ports(stations, loads, rule, limits, ports)
-
-
 def with_ports(stations: Stations, loads: Loads, rule: PortRule, limits: PortLimits, ports: Floats) -> SizedStations:
     """How stations fare with these ports."""
     known = (limits.most > 0) | ~lacks_ports(stations)
@@ -139,7 +131,7 @@ def warn_of_shortfalls(sized: SizedStations, progress: Progress) -> None:
         short = np.flatnonzero(among & (sized.unmet_kwh > 0))
         if len(short):
             progress.warn(
-                f"{len(short):,} {status} stations cannot meet the target with the ports allowed, and fall short by "
+                f"{len(short):,} {status} stations cannot meet the target with their ports, and fall short by "
                 f"{sized.unmet_kwh[short].sum():,.1f} kWh a day: {names_of(stations, short)}. "
                 "The fields need_slow and need_fast give the ports that would."
             )

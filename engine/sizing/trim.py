@@ -41,7 +41,9 @@ def trim_to_budget(
             f"The budget of {budget:,.0f} is below the {lowest:,.0f} that the new sites cost with their fewest ports. "
             f"Raise BUDGET to {lowest:,.0f}, lower MIN_PORTS, or size fewer stations."
         )
-    progress.warn(f"Meeting the target everywhere would cost {full:,.0f}; ports were cut to the budget, {budget:,.0f}.")
+    is_limited = (wanted < rule.needed(loads))[limits.most > kept.sum(axis=1)].any()
+    aim = "Coming as near to the target as the limits allow" if is_limited else "Meeting the target everywhere"
+    progress.warn(f"{aim} would cost {full:,.0f}; ports were cut to the budget, {budget:,.0f}.")
     served = mixes.total(rule.served_kwh(loads.take(mixes.rung_station), mixes.rungs))
     chosen, doubt = best_choice(served, mixes.costs, mixes.starts, allowance, progress)
     if doubt:

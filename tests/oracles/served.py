@@ -128,9 +128,7 @@ class Truth:
             sums = (sums[:, None] + figures).reshape(-1, 3)
             sums = sums[sums[:, 0] <= self.budget]
             if not case.share:
-                values = sums @ [0, 1, case.weight - 1]
-                order = np.lexsort((-values, sums[:, 0]))
-                sums = sums[order[values[order] > np.maximum.accumulate(np.append(-1, values[order]))[:-1]]]
+                sums = _undominated(sums, np.array([0, 1, case.weight - 1]))
         if case.share:
             added = sums - self._standing(())
             slack = 0 if case.boxes is None else 2e-4 if ports is not None else -2e-4
@@ -168,6 +166,15 @@ class Truth:
         ours = np.append(~case.rival & case.rival.any(), np.ones(len(sites), dtype=bool))
         return weighted @ (pull[:, ours].sum(axis=1) / np.maximum(pull.sum(axis=1), 1e-300))
 
+    def serves_most(self, sites, ports):
+        """Whether no other ports at these sites serve more for the money."""
+        sums, own = np.zeros((1, 2)), 0.0
+        for k, site in enumerate(sites):
+            figures, own = self._figures(sites, k, self.mixes(site))[:, :2], own + self._figures(sites, k, ports[[k]])
+            sums = (sums[:, None] + figures).reshape(-1, 2)
+            sums = _undominated(sums[sums[:, 0] <= self.budget], np.array([0, 1]))
+        return not sites or own[0, 1] >= sums[:, 1].max() * (1 - 1e-3)
+
     def value(self, sites, ports=None):
         """Minus infinity for a choice that breaks a limit."""
         if sites not in self.choices:
@@ -187,6 +194,13 @@ class Truth:
             return True
         nothing = self.value(built) if built in self.choices else -np.inf
         return not self.optimum() > nothing + 1e-9 * (np.isfinite(nothing) and abs(nothing))
+
+
+def _undominated(sums, worth):
+    """The rows that are worth more than every cheaper one. The cost comes first in a row."""
+    values = sums @ worth
+    order = np.lexsort((-values, sums[:, 0]))
+    return sums[order[values[order] > np.maximum.accumulate(np.append(-1, values[order]))[:-1]]]
 
 
 def _samples(boxes, kwh, radius):
@@ -214,6 +228,8 @@ def judged(truth, plan, gap=None):
     assert not plan.sized.station_costs[: truth.old].any(), "The plan pays for an existing station."
     if gap is None:
         assert abs(truth.sign * plan.objective_value - value) <= tolerance, (plan.objective_value, value)
+        if truth.is_limited and not truth.is_serving:
+            assert truth.serves_most(*_choice(plan)), "Other ports would serve more for the money."
         bound = truth.sign * plan.bound
     else:
         bound = value * (1 - gap) if truth.sign < 0 else value / (1 - gap) if gap < 1 else np.inf

@@ -33,7 +33,7 @@ def finish(
         outcome = outcome or affordable_part(valuation, chosen)
         chosen = outcome.sites
     shares = valuation.whole.shares(chosen)
-    sized = instance.size(chosen, shares, None if outcome is None else outcome.ports)
+    sized = instance.size(chosen, shares, outcome.ports) if outcome else instance.size_within_budget(chosen, shares)
     costs = costs_with(instance.market, instance.reach, chosen)
     won = _won(instance, sized.stations, progress) if request.objective == Objective.MARKET_SHARE else None
     value = (

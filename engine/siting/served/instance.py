@@ -15,7 +15,7 @@ from ...progress import Progress
 from ...sizing.costs import Prices
 from ...sizing.loads import Loads
 from ...sizing.rule import PortLimits, port_limits
-from ...sizing.stations import SizedStations, size_loads, with_ports
+from ...sizing.stations import SizedStations, choose_ports, with_ports
 from ...space.grouping import places_of
 from ...space.reach import Reach, StraightLine
 from ...space.service import drawn_shares
@@ -143,7 +143,7 @@ class Instance:
         if not self.is_mixed:
             return cost_function
         # Each site's cost is made right for when it is built alone.
-        costs = self.prices.capital(request.rule.allotted(self._alone, self.prices, limits))
+        costs = self.prices.capital(request.rule.allotted(self._alone, self.prices, limits, in_proportion=True))
         return corrected(cost_function, np.arange(len(self.sites)), self._alone.kwh.sum(axis=1), costs)
 
     @cached_property
@@ -182,11 +182,24 @@ class Instance:
         )
 
     def size(self, chosen: Ints, shares: csr_matrix, ports: Floats | None = None) -> SizedStations:
-        """Without `ports`, the chosen sites get those that Size Stations would give them."""
+        """Without `ports`, the chosen sites get those at which the last four objectives price them."""
         request, loads = self.request, self.sampled.loads.at_stations(shares)
         stations = request.existing.join(self.sites.take(chosen))
         most = np.where(stations.new, port_limits(stations, request.assumptions.max_ports), 0)
         limits = PortLimits.of(stations, request.assumptions, most, by_power=True)
         if ports is None:
-            return size_loads(stations, loads, request.rule, limits, self.progress)
-        return with_ports(stations, loads, request.rule, limits, np.vstack([request.existing.ports, ports]))
+            ports = request.rule.allotted(loads, Prices.of(stations, request.assumptions), limits, in_proportion=True)
+        else:
+            ports = np.vstack([request.existing.ports, ports])
+        return with_ports(stations, loads, request.rule, limits, ports)
+
+    def size_within_budget(self, chosen: Ints, shares: csr_matrix) -> SizedStations:
+        """The ports that Size Stations gives with the same budget, unless they leave a station serving nothing."""
+        priced, request, old = self.size(chosen, shares), self.request, len(self.request.existing)
+        if not (priced.unmet_kwh[old:] > 0).any():
+            return priced
+        loads, limits = self.sampled.loads.at_stations(shares[old:]), self.limits.take(chosen)
+        budget = max(request.budget, priced.cost)
+        ports = choose_ports(loads, request.rule, self.prices.take(chosen), limits, budget, self.progress)
+        sized = self.size(chosen, shares, ports)
+        return priced if ((sized.kwh_day <= 0) & (priced.kwh_day > 0)).any() else sized

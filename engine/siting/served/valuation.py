@@ -114,7 +114,7 @@ class Batch:
     def least_costs(self) -> Floats:
         """The least that each choice can be built for."""
         if self._case.request.objective not in SERVING:
-            ports = self._case.request.rule.allotted(self._loads, self._prices, self._limits)
+            ports = self._case.request.rule.allotted(self._loads, self._prices, self._limits, in_proportion=True)
             return run_sums(self._prices.capital(ports), self.starts)
         return run_sums(np.minimum.reduceat(self.options.costs, self.options.starts[:-1]), self.starts)
 
