@@ -125,6 +125,8 @@ class Truth:
             figures = self._figures(sites, k, mixes if ports is None else ports[[k]])
             if np.isinf(self.budget) or is_full:
                 figures = figures[np.lexsort((figures[:, 0], -figures[:, 1].round(9)))[:1]]
+            if np.isfinite(self.budget) and not case.required[site] and site not in self.built:
+                figures = figures[figures[:, 1] > 1e-9]
             sums = (sums[:, None] + figures).reshape(-1, 3)
             sums = sums[sums[:, 0] <= self.budget]
             if not case.share:

@@ -9,11 +9,11 @@ from ..solver.port_choice import PortChoiceCost
 from ..solver.problem import BUDGET_ROUNDING
 from .valuation import Batch, Valuation
 
-_CHEAPEST_TRIED = 12
+_CHEAPEST_TRIED, _AT_A_TIME = 12, 256
 
 
 def check_affordable(valuation: Valuation) -> None:
-    """Refuse a budget that cannot pay for the required sites, or for any station at all."""
+    """Refuse a budget that cannot pay for the required sites, or for any station that serves something."""
     instance, budget = valuation.instance, valuation.instance.request.budget
     if np.isinf(budget):
         return
@@ -35,8 +35,16 @@ def check_affordable(valuation: Valuation) -> None:
     else:
         guess = problem.cost_function.price(useful, problem.alone(problem.load)[useful])[0]
     likely = useful[np.argsort(guess, kind="stable")[:_CHEAPEST_TRIED]]
-    costs = np.concatenate([batch.least_costs() for batch in valuation.batches(list(likely[:, None]))])
-    if costs.min() > budget * BUDGET_ROUNDING:
+    if problem.capped and not instance.request.full_size:
+        # The guess does not know which kind of port a site needs in order to serve anything.
+        likely = np.append(likely, np.setdiff1d(useful[guess <= budget * BUDGET_ROUNDING], likely))
+    costs = np.empty(0)
+    for some in np.split(likely, np.arange(_CHEAPEST_TRIED, len(likely), _AT_A_TIME)):
+        instance.progress.check()
+        costs = np.concatenate([costs, *(batch.least_costs() for batch in valuation.batches(list(some[:, None])))])
+        if costs.min() <= budget * BUDGET_ROUNDING:
+            return
+    if np.isfinite(costs.min()):
         site = prices.site[likely[costs.argmin()]]
         smaller = "switch FULL_SIZE off" if instance.request.full_size else "set FAST_SHARE to 0 for slow ports only"
         remedy = (

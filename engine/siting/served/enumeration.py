@@ -12,7 +12,7 @@ from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
 from .instance import Instance
 from .options import lists_every_mix
-from .valuation import Batch, SizedChoice, Valuation
+from .valuation import TIE, Batch, SizedChoice, Valuation
 
 _MOST_CHOICES = 4096
 _MOST_CHOICES_ON_POLYGONS = 512
@@ -55,7 +55,7 @@ def best_served(valuation: Valuation, choices: list[Ints], clock: Clock, progres
         progress.step(first / len(choices))
         if clock.is_past(_TIME_SHARE):
             return None
-        best = valuation.best_of(some, -np.inf if best is None else best.value * (1 + 1e-11)) or best
+        best = valuation.best_of(some, -np.inf if best is None else best.value * (1 + TIE)) or best
     return best
 
 

@@ -19,7 +19,7 @@ from ..solver.solution import Solution
 from .choose import Choice
 from .formulation import costs_with, fallback_costs
 from .instance import Instance
-from .search import affordable_part
+from .prune import affordable_part, without_spare
 from .valuation import Valuation
 
 
@@ -30,7 +30,7 @@ def finish(
     instance, request, chosen, outcome = valuation.instance, valuation.instance.request, choice.sites, choice.outcome
     old, built, problem = len(request.existing), len(request.built), instance.problem
     if request.objective in SERVING:
-        outcome = outcome or affordable_part(valuation, chosen)
+        outcome = outcome or without_spare(valuation, affordable_part(valuation, chosen), clock)
         chosen = outcome.sites
     shares = valuation.whole.shares(chosen)
     sized = instance.size(chosen, shares, outcome.ports) if outcome else instance.size_within_budget(chosen, shares)

@@ -15,17 +15,22 @@ from .instance import Instance
 
 # Beyond this many in one plan, stations are offered only every so many counts of slow ports.
 MOST_MIXES = 1_000_000
+_NOTHING_KWH = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """A station's begin at its entry in `starts`. `inside` is served in the priority zones; `values` weigh it."""
+    """A station's begin at its entry in `starts`. `inside` is served in the priority zones; `values` weigh it.
+
+    `is_idle` marks the stations that may not be built, as no ports would let them serve anything.
+    """
 
     starts: Ints
     ports: Floats
     costs: Floats
     values: Floats
     inside: Floats
+    is_idle: Bools
 
     @property
     def station(self) -> Ints:
@@ -80,6 +85,7 @@ def port_options(
     """For the stations of several plans, which begin at `plans`. `inside_kwh` is their load from the priority zones.
 
     A station at full size, or in a plan without a budget, has one option: the cheapest of those that serve most.
+    A budget is spent only on stations that serve something, unless they are required.
     """
     is_fixed, every = instance.full[sites] | np.isinf(instance.request.budget), np.arange(len(sites) + 1)
     owner, low, high = _thinned(*_range_of_ports(instance, sites, plans, loads, limits, is_fixed), limits.least)
@@ -89,11 +95,16 @@ def port_options(
     served = _served(instance, loads, of_rung, mixes.rungs)
     plain, inside = mixes.total(served), mixes.total(served * ratio(inside_kwh[of_rung], loads.kwh[of_rung]))
     keep, first = ~is_fixed[station], station.searchsorted(every[:-1])
+    most = np.maximum.reduceat(plain, first) if len(sites) else plain
+    must_serve = ~instance.sites.required[sites] & np.isfinite(instance.request.budget)
+    is_idle = must_serve & (most <= _NOTHING_KWH)
+    keep &= (plain > _NOTHING_KWH) | (is_idle | ~must_serve)[station]
     if is_fixed.any():
-        falls_short = plain < np.maximum.reduceat(plain, first)[station] * (1 - 1e-12)
+        falls_short = plain < most[station] * (1 - 1e-12)
         keep[np.lexsort((mixes.costs, falls_short, station))[first]] = True
     values = plain + (instance.sampled.weight - 1) * inside
-    return Options(station[keep].searchsorted(every), mixes.ports[keep], mixes.costs[keep], values[keep], inside[keep])
+    starts = station[keep].searchsorted(every)
+    return Options(starts, mixes.ports[keep], mixes.costs[keep], values[keep], inside[keep], is_idle)
 
 
 def lists_every_mix(instance: Instance) -> bool:

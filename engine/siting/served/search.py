@@ -19,6 +19,7 @@ from .certificate import certificate
 from .enumeration import choices_among
 from .instance import Instance
 from .options import lists_every_mix
+from .prune import affordable_part
 from .valuation import Batch, SizedChoice, Valuation
 
 _MOST_POLISHED, _MOST_MIXES_POLISHED = 100, 2000
@@ -159,17 +160,3 @@ def _best_of_pool(valuation: Valuation, best: SizedChoice, core: Ints, root: Bou
     likeliest = others[np.lexsort((-root.margin[others], -root.chosen[others].round(2)))[: _POOL - len(own)]]
     choices = choices_among(instance, np.isin(np.arange(len(required)), np.append(own, likeliest)), np.inf)
     return valuation.best_of(choices or [], best.value * (1 + 1e-9))
-
-
-def affordable_part(valuation: Valuation, sites: Ints) -> SizedChoice:
-    """The sites with their ports, less the least busy ones if the true costs turn out to be over the budget."""
-    while (outcome := valuation.of(sites)) is None:
-        drawn = valuation.whole.of(sites)
-        load = np.bincount(
-            drawn.station, drawn.share * valuation.instance.request.demand.kwh_day[drawn.row], len(sites)
-        )
-        optional = np.flatnonzero(~valuation.instance.sites.required[sites])
-        if not len(optional):
-            return SizedChoice(sites, np.zeros((len(sites), 2)), -np.inf, 0.0, 0.0, 0.0)
-        sites = np.delete(sites, optional[np.argsort(load[optional], kind="stable")[: len(optional) // 200 + 1]])
-    return outcome

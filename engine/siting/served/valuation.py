@@ -16,6 +16,8 @@ from .catchments import PointCatchments, PolygonCatchments, stacked
 from .instance import Instance
 from .options import Options, port_options
 
+# Values within this share of each other are equal.
+TIE = 1e-10
 _PRICE_HALVINGS = 14
 _CHOICES_A_BATCH, _MIXES_A_BATCH = 256, 200_000
 # The most states that a knapsack keeps, times its options.
@@ -62,16 +64,16 @@ class Valuation:
             yield Batch(self, choices[first : first + size])
 
     def best_of(self, choices: list[Ints], beat: float = -np.inf) -> SizedChoice | None:
-        """The choice that serves most within the budget, if any is better than `beat`."""
-        best = None
+        """The choice that serves most within the budget, if any is better than `beat`. Of equals, the smallest."""
+        best, has_budget = None, np.isfinite(self.instance.request.budget)
         for batch in self.batches(choices):
-            bounds, prices = batch.bounds()
+            (bounds, prices), sizes = batch.bounds(), np.diff(batch.starts)
             for k in np.argsort(-bounds, kind="stable").tolist():
-                if bounds[k] <= beat:
-                    break
-                found = batch.outcome(k, prices[k])
-                if found.value > beat:
-                    best, beat = found, found.value + 1e-11 * abs(found.value)
+                bar = beat
+                if best is not None:
+                    bar = best.value * (1 - TIE if has_budget and sizes[k] < len(best.sites) else 1 + TIE)
+                if bounds[k] > bar and (found := batch.outcome(k, prices[k])).value > bar:
+                    best = found
         return best
 
     def of(self, sites: Ints) -> SizedChoice | None:
@@ -112,11 +114,12 @@ class Batch:
         return port_options(self._case, self._sites, self.starts, self._loads, self._inside_kwh, self._limits)
 
     def least_costs(self) -> Floats:
-        """The least that each choice can be built for."""
+        """The least that each choice can be built for; infinite if one of its stations would serve nothing."""
         if self._case.request.objective not in SERVING:
             ports = self._case.request.rule.allotted(self._loads, self._prices, self._limits, in_proportion=True)
             return run_sums(self._prices.capital(ports), self.starts)
-        return run_sums(np.minimum.reduceat(self.options.costs, self.options.starts[:-1]), self.starts)
+        costs = run_sums(np.minimum.reduceat(self.options.costs, self.options.starts[:-1]), self.starts)
+        return np.where(run_sums(self.options.is_idle * 1.0, self.starts) > 0, np.inf, costs)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """No less than each choice's value, or minus infinity if it is too dear; and the price that shows it."""
