@@ -130,9 +130,14 @@ class PortRule:
         elif not self._keeps_wait:
             capacity, used = ports, loads.peak
         else:
-            stay_h, target_h, used = loads.stay_h, self.assumptions.max_wait_min / 60, loads.peak
-            capacity = _largest(lambda load: mean_wait_h(ports, load, stay_h) <= target_h, ports + 0 * used)
+            capacity, used = self._most_load(*np.broadcast_arrays(ports, loads.stay_h)), loads.peak
         return np.where(used > 0, ratio(capacity, used), np.inf)
+
+    def _most_load(self, ports: Floats, stay_h: Floats) -> Floats:
+        """The largest load within the wait target. Many queues have the same ports and stay, and are solved once."""
+        _, first, which = np.unique((ports + 1j * stay_h.round(13)).ravel(), return_index=True, return_inverse=True)
+        count, stay, target_h = ports.ravel()[first], stay_h.ravel()[first], self.assumptions.max_wait_min / 60
+        return _largest(lambda load: mean_wait_h(count, load, stay) <= target_h, count)[which].reshape(ports.shape)
 
     def served_kwh(self, loads: Loads, ports: Floats) -> Floats:
         """The energy of each kind that the ports serve within the target."""
