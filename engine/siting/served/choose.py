@@ -17,6 +17,7 @@ from ..solver.solution import Solution
 from .affordable import check_affordable
 from .covering import fewest_sites, least_worst
 from .enumeration import best_affordable, best_served, every_choice
+from .exchange import exchanged_for_score, is_worth_exchanging
 from .formulation import costs_with
 from .instance import Instance
 from .least_costs import cost_lower_bound
@@ -55,10 +56,12 @@ def choose_sites(
         return _least_worst(valuation, choices, clock, rng, progress)
     problem, sign = instance.problem, -1 if objective in MINIMISED else 1
     unpriced = _unpriced(problem)
-    if choices:
-        exact = best_affordable(valuation, choices, lambda some: Solution(unpriced, some).value, clock, progress)
-        if exact is not None:
-            return Choice(exact, problem.offset + sign * Solution(unpriced, exact).value)
+
+    def score(sites: Ints) -> float:
+        return Solution(unpriced, sites).value
+
+    if choices and (exact := best_affordable(valuation, choices, score, clock, progress)) is not None:
+        return Choice(exact, problem.offset + sign * score(exact))
     found = solve(problem, clock, rng, progress, start=start, branches=instance.has_true_costs)
     sites, bound = within_true_budget(instance, problem, found.sites, found.core, found.price, clock), found.bound
     if not instance.has_true_costs and problem.pair_count:
@@ -66,6 +69,8 @@ def choose_sites(
         bound = min(
             find_bound(greedy_solution(optimistic, clock), clock, time_share=1).value, float(problem.ceiling.sum())
         )
+    if is_worth_exchanging(instance, problem.offset + sign * score(sites), problem.offset + sign * bound):
+        sites = exchanged_for_score(valuation, sites, score, clock)
     return Choice(sites, problem.offset + sign * bound)
 
 
@@ -162,6 +167,8 @@ def _least_worst(
             f"No plan within the limits was found that reaches all the demand within {market.limit:,.0f} "
             f"{request.travel.unit}. Set {request.travel.radius_parameter} to 0 for no limit, or {remedy}."
         )
+    if is_worth_exchanging(instance, worst_of(sites), proven if instance.has_true_costs else distances[0]):
+        sites = exchanged_for_score(valuation, sites, lambda some: -worst_of(some), clock)
     _require_affordable(instance, sites, f"keeps every trip within {worst_of(sites):,.0f} {request.travel.unit}")
     if not instance.has_true_costs:
         # The search's prices were estimates, so only what the least costs rule out is proven.

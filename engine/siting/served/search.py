@@ -17,6 +17,7 @@ from ..solver.search import find_bound, money_price, solve
 from ..solver.solution import Solution
 from .certificate import certificate
 from .enumeration import choices_among
+from .exchange import exchanged_for_service, is_worth_exchanging
 from .instance import Instance
 from .options import lists_every_mix
 from .prune import affordable_part
@@ -60,6 +61,8 @@ def search_served(
             problem, root, added = _certified(instance, plan, clock, progress.part(0.7, 1))
         held, relief = _held(instance, valuation), _tilted(instance, quick, sites, step)
         is_last = step == _RELIEF_STEPS[-1] or (relief == instance.market.relief).all() or clock.is_past()
+        if is_last and best is not None and is_worth_exchanging(instance, best.value - held, added):
+            sites = exchanged_for_service(valuation, quick, sites, clock)
         is_small = problem.site_count <= FEW_SITES and (not instance.is_priced or lists_every_mix(instance))
         if is_last and is_estimate and is_small and root is not None:
             sites, added = _branched(valuation, problem, sites, root, held, clock)
@@ -90,6 +93,17 @@ def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Prog
     if instance.needs_certificate:
         return _held(instance, valuation) + _certified(instance, plan, clock, progress)[2]
     return _held(instance, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)
+
+
+def all_there_is(instance: Instance) -> float:
+    """A bound that needs no search: all the demand, or at points what the nearest of all places would draw."""
+    sampled, market, reach = instance.sampled, instance.market, instance.reach
+    if instance.is_integrated:
+        inside = 0 if sampled.zones is None else sampled.zones.cut[0].kwh_day.sum()
+        return float(instance.request.demand.kwh_day.sum() + (sampled.weight - 1) * inside)
+    nearest, rows = market.nearest[1].copy(), np.flatnonzero(np.diff(reach.starts))
+    nearest[rows] = np.minimum(nearest[rows], reach.cost[reach.starts[rows]])
+    return float((market.drawn(slice(None), nearest) * (1 if market.favour is None else market.favour)).sum())
 
 
 def _held(instance: Instance, valuation: Valuation) -> float:
