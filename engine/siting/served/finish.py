@@ -62,7 +62,7 @@ def finish(
         _baseline(valuation),
         len(instance.sites) - built,
     )
-    _explain_small_stations(instance, sized, progress)
+    _explain_sizes(instance, sized, progress)
     warn_of_shortfalls(sized, progress)
     if built and len(chosen) == built:
         progress.warn("no station is added, as the money is too little for one, or serves more at those that stand.")
@@ -72,7 +72,7 @@ def finish(
     return plan
 
 
-def _explain_small_stations(instance: Instance, sized: SizedStations, progress: Progress) -> None:
+def _explain_sizes(instance: Instance, sized: SizedStations, progress: Progress) -> None:
     request, stations = instance.request, sized.stations
     smaller = stations.new & (sized.unmet_kwh > 0)
     if request.objective in SERVING and np.isfinite(request.budget) and not request.full_size and smaller.any():
@@ -81,6 +81,11 @@ def _explain_small_stations(instance: Instance, sized: SizedStations, progress: 
             f"{smaller.sum():,} new stations have fewer ports than their demand wants, and {without:,} of them no fast "
             "port, as the money serves more elsewhere or a limit binds. FULL_SIZE builds fewer stations, with all "
             "the ports that their limits allow."
+        )
+    elif request.objective not in SERVING and np.isfinite(request.budget) and stations.new.any():
+        progress.info(
+            "This objective prices each station with all the ports that it needs, up to MAX_PORTS. With a lower "
+            "MAX_PORTS the budget may buy more stations, which can score better and serve less."
         )
 
 
