@@ -27,7 +27,7 @@ from .priority import plan_with_priority
 from .repair import filled_to_count
 from .request import ServedRequest
 from .sampled import SampledDemand
-from .search import all_there_is, bound_served
+from .search import bound_served
 from .sparrow_siting import sites_by_sparrows
 from .valuation import Valuation
 
@@ -113,6 +113,4 @@ def _solve(
     chosen = filled_to_count(valuation, choice.sites, clock, progress)
     if len(chosen) > len(choice.sites):
         choice = Choice(chosen, choice.bound)
-    if objective in SERVING:
-        choice = replace(choice, bound=min(choice.bound, all_there_is(instance)))
     return finish(valuation, choice, rows, needed, clock, progress)

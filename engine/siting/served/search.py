@@ -21,7 +21,7 @@ from .exchange import exchanged_for_service, is_worth_exchanging
 from .instance import Instance
 from .options import lists_every_mix
 from .prune import affordable_part
-from .valuation import Batch, SizedChoice, Valuation
+from .valuation import TIE, Batch, SizedChoice, Valuation
 
 _MOST_POLISHED, _MOST_MIXES_POLISHED = 100, 2000
 _POLISHING_ROUNDS = 20
@@ -42,7 +42,7 @@ def search_served(
     An existing station that is full loses nothing to a new neighbour until it is full no longer. The search sees a
     straight line in place of that bend, and tilts it where the plan goes past. Any tilt gives a true bound.
     """
-    instance, bound = valuation.instance, np.inf
+    instance, bound = valuation.instance, _all_there_is(valuation.instance)
     quick, best = Valuation(instance, on_samples=True), None
     for step in _RELIEF_STEPS:
         problem, is_estimate = instance.problem, instance.is_priced or instance.needs_certificate
@@ -61,10 +61,11 @@ def search_served(
             problem, root, added = _certified(instance, plan, clock, progress.part(0.7, 1))
         held, relief = _held(instance, valuation), _tilted(instance, quick, sites, step)
         is_last = step == _RELIEF_STEPS[-1] or (relief == instance.market.relief).all() or clock.is_past()
-        if is_last and best is not None and is_worth_exchanging(instance, best.value - held, added):
+        if is_last and best is not None and is_worth_exchanging(instance, best.value - held, min(added, bound - held)):
             sites = exchanged_for_service(valuation, quick, sites, clock)
         is_small = problem.site_count <= FEW_SITES and (not instance.is_priced or lists_every_mix(instance))
-        if is_last and is_estimate and is_small and root is not None:
+        serves_all = best is not None and not instance.is_integrated and best.value >= bound * (1 - TIE)
+        if is_last and is_estimate and is_small and root is not None and not serves_all:
             sites, added = _branched(valuation, problem, sites, root, held, clock)
         bound = min(bound, held + added)
         if is_last:
@@ -91,11 +92,13 @@ def bound_served(valuation: Valuation, sites: Ints, clock: Clock, progress: Prog
     instance = valuation.instance
     plan = Solution(instance.problem.at_price(money_price(instance.problem, clock)), sites)
     if instance.needs_certificate:
-        return _held(instance, valuation) + _certified(instance, plan, clock, progress)[2]
-    return _held(instance, valuation) + (find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0)
+        added = _certified(instance, plan, clock, progress)[2]
+    else:
+        added = find_bound(plan, clock, time_share=1).value if plan.problem.pair_count else 0
+    return min(_held(instance, valuation) + added, _all_there_is(instance))
 
 
-def all_there_is(instance: Instance) -> float:
+def _all_there_is(instance: Instance) -> float:
     """A bound that needs no search: all the demand, or at points what the nearest of all places would draw."""
     sampled, market, reach = instance.sampled, instance.market, instance.reach
     if instance.is_integrated:
