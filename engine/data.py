@@ -54,6 +54,8 @@ class Demand:
         ids: Names for messages and for a `CostMatrix`.
         polygons: With these, a row is spread evenly over its polygon and `xy` only stands for it on a map.
         high_kwh: The top of a row's interval, for robust sizing.
+        home: Where its purposes are known, the share of its slow energy that is charged near home. The rest is
+            charged on visits.
     """
 
     xy: Floats
@@ -65,6 +67,7 @@ class Demand:
     ids: Any = _OPTIONAL
     polygons: Polygons | None = None
     high_kwh: Floats = _OPTIONAL
+    home: Floats = _OPTIONAL
 
     def __post_init__(self) -> None:
         size = _set_points(self)
@@ -72,6 +75,7 @@ class Demand:
         _set_column(self, "sessions", size)
         _refuse(_set_column(self, "high_kwh", size) < self.kwh_day, "Demand.high_kwh", "at least kwh_day")
         _refuse(_set_column(self, "fast", size) > 1, "Demand.fast", "between 0 and 1")
+        _refuse(_set_column(self, "home", size) > 1, "Demand.home", "between 0 and 1")
         _refuse(_set_column(self, "hour", size) >= 24, "Demand.hour", "below 24")
         _refuse(_set_column(self, "stay_h", size) == 0, "Demand.stay_h", "above 0")
         _set_column(self, "ids", size, None, object)
@@ -93,10 +97,16 @@ class Demand:
         return self.xy if self.polygons is None else self.polygons
 
     @property
+    def by_purpose(self) -> Floats:
+        """The kWh of each row near home, on visits and fast; NaN where that is not known."""
+        slow = self.kwh_day * (1 - self.fast)
+        return np.array([slow * self.home, slow * (1 - self.home), self.kwh_day * self.fast])
+
+    @property
     def extent(self) -> Floats:
         return extent_of(self.xy if self.polygons is None else self.polygons.xy)
 
-    def scaled(self, factor: float) -> Demand:
+    def scaled(self, factor: float | Floats) -> Demand:
         amounts = {name: getattr(self, name) * factor for name in ("kwh_day", "sessions", "high_kwh")}
         return replace(self, **amounts)
 

@@ -10,11 +10,12 @@ from .declared import Declared
 from .driving import Driving
 from .grid import GridLimits
 from .money import Money
+from .network import Sharing
 from .variants import Variants
 
 
 @dataclass(frozen=True)
-class Assumptions(Variants, Driving, GridLimits, Money, Charging):
+class Assumptions(Sharing, Variants, Driving, GridLimits, Money, Charging):
     """The numbers behind a plan. Give by keyword the ones that differ from the defaults."""
 
     def __post_init__(self) -> None:
@@ -22,10 +23,12 @@ class Assumptions(Variants, Driving, GridLimits, Money, Charging):
             value = getattr(self, name)
             for number in value if isinstance(about.default, tuple) else [value]:
                 about.check(number)
-        if len(self.profile) != 24 or sum(self.profile) <= 0:
-            raise InputError(
-                f"Arrivals by hour holds {len(self.profile)} numbers. Give PROFILE 24 weights, not all zero."
-            )
+        for name in ("profile", "fast_profile", "home_profile", "visit_profile"):
+            weights, about = getattr(self, name), DECLARED[name]
+            if len(weights) != 24 or sum(weights) <= 0:
+                raise InputError(
+                    f"{about.label} holds {len(weights)} numbers. Give {about.parameter} 24 weights, not all zero."
+                )
         steps = self.transformer_kw, self.transformer_costs
         if len(steps[0]) != len(steps[1]) or any(list(values) != sorted(values) for values in steps):
             raise InputError("Give TRANSFORMER_KW and TRANSFORMER_COSTS the same number of values, both rising.")

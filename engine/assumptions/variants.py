@@ -21,7 +21,7 @@ class LossBasis(IntEnum):
 
 @dataclass(frozen=True)
 class Variants:
-    """These come last among the fields of `Assumptions`. Add new assumptions at the end, so that none shifts."""
+    """These follow the released fields of `Assumptions`, so that none of those shifts."""
 
     # fmt: off
     upkeep_basis: int = declare(
