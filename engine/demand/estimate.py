@@ -18,6 +18,7 @@ from .features import EVS, Ground, gather_features, in_neighbourhood, lay_ground
 from .inputs import Observed, Surroundings
 from .observed import Fit, learn_pattern, usable_sample
 from .pattern import fleet_by_zone, fleet_size, paper_pattern, pattern_weights, public_share, require_some
+from .purposes import purpose_maps
 
 _MOST_EVS = 1_000_000_000
 
@@ -52,6 +53,7 @@ def estimate_demand(
     seed: int = 0,
     assumptions: Assumptions = DEFAULTS,
     progress: Progress | None = None,
+    by_purpose: bool = False,
 ) -> DemandEstimate:
     """Estimate the energy wanted from public chargers in each cell, after Wang et al. (2025).
 
@@ -69,6 +71,8 @@ def estimate_demand(
         seed: The same seed gives the same result.
         assumptions: The fleet's driving, and the share that it charges in public.
         progress: Takes progress and messages, and can cancel.
+        by_purpose: Give charging near home, on visits and fast each a map of its own, in place of the paper's
+            pattern. Observed use then still gives the map of their sum.
 
     Returns:
         `demand` by cell, its total `kwh_day`, the `ev_count`, and the `fit`, which is None without observed use.
@@ -85,8 +89,10 @@ def estimate_demand(
     ground = lay_ground(given, observed, area, cell_size_m, progress)
     features = gather_features(ground, given, progress.part(0.05, 0.3))
     around = {name: in_neighbourhood(ground, feature, neighbourhood_m, progress) for name, feature in features.items()}
-    fit = None
-    if observed is None:
+    fit, purposes = None, purpose_maps(ground, given, features, assumptions, progress) if by_purpose else None
+    if observed is None and purposes is not None:
+        pattern = purposes.sum(axis=0)
+    elif observed is None:
         pattern = paper_pattern(ground, around, pattern_weights(list(features)))
         if given.evs is not None and EVS in features:
             pattern = fleet_by_zone(ground, given.evs, pattern, progress)
@@ -103,13 +109,19 @@ def estimate_demand(
         ev_count = fleet_size(features, assumptions, progress)
     if ev_count is None:
         kwh = pattern * sample.kwh_day.sum()
+    elif purposes is not None:
+        kwh = pattern * ev_count * assumptions.km_per_day * assumptions.kwh_per_km * purposes.sum()
     else:
         kwh = pattern * ev_count * assumptions.km_per_day * assumptions.kwh_per_km * public_share(features, assumptions)
         # Observed use already shows where homes lack parking, so there that share sets only the total.
         kwh = kwh if observed is None else pattern * kwh.sum()
     km2 = ground.cover * ground.raster.step_m**2 / 1e6
     heat = np.where(km2 > 0, ratio(kwh, km2), np.nan)
-    return DemandEstimate(_in_cells(ground, kwh, progress), heat, ground.raster.extent, ev_count, fit)
+    if purposes is not None:
+        # Observed use may put demand where the layers put none. That is split as the whole is.
+        purposes = purposes + 1e-12 * purposes.sum(axis=(1, 2), keepdims=True)
+        purposes = kwh * purposes / purposes.sum(axis=0)
+    return DemandEstimate(_in_cells(ground, kwh, purposes, progress), heat, ground.raster.extent, ev_count, fit)
 
 
 def _cell_grid(ground: Ground) -> Raster:
@@ -127,11 +139,12 @@ def _price_factors(ground: Ground, observed: Observed | None, progress: Progress
     return np.kron(np.exp(mean), np.ones((ground.per_cell,) * 2))
 
 
-def _in_cells(ground: Ground, kwh: Floats, progress: Progress) -> Demand:
+def _in_cells(ground: Ground, kwh: Floats, purposes: Floats | None, progress: Progress) -> Demand:
     """Add the pixels up into cells, and cut those on the edge to the area."""
     grid, side = _cell_grid(ground), ground.per_cell
-    total, cover = (
-        values.reshape(grid.shape[0], side, -1, side).sum(axis=(1, 3)).ravel() for values in (kwh, ground.cover)
+    total, cover, *parts = (
+        values.reshape(grid.shape[0], side, -1, side).sum(axis=(1, 3)).ravel()
+        for values in (kwh, ground.cover, *([] if purposes is None else purposes))
     )
     cells = np.flatnonzero(cover > 0)
     centres = grid.centres(cells)
@@ -141,4 +154,8 @@ def _in_cells(ground: Ground, kwh: Floats, progress: Progress) -> Demand:
     order[edge] = len(cells) + np.arange(len(edge))
     polygons = polygons.join(shapes.cut_to(polygons.take(edge), ground.outline, progress)).take(order)
     real = np.flatnonzero(polygons.areas > 1e-6)
-    return Demand.over(polygons.take(real), total[cells[real]] * (total.sum() / total[cells[real]].sum()))
+    cells, split = cells[real], {}
+    if parts:
+        home, visit, fast = (one[cells] for one in parts)
+        split = {"home": ratio(home, home + visit), "fast": ratio(fast, home + visit + fast)}
+    return Demand.over(polygons.take(real), total[cells] * (total.sum() / total[cells].sum()), **split)

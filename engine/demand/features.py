@@ -20,7 +20,7 @@ from .inputs import Observed, Quantity, Surroundings
 
 PIXEL_M = 125.0
 POIS, ENTROPY, POPULATION, ROADS = "POI density", "Land-use entropy", "Population density", "Road density"
-EVS, WITHOUT_PARKING = "EV density", "Homes without parking"
+EVS, WITHOUT_PARKING, JOBS = "EV density", "Homes without parking", "Job density"
 _MARGIN_M = 1000.0
 _WIDEST_CELL_M = PIXEL_M * MAX_PIXELS**0.5
 
@@ -117,6 +117,7 @@ def gather_features(ground: Ground, given: Surroundings, progress: Progress) -> 
         POPULATION: given.population,
         EVS: given.evs,
         WITHOUT_PARKING: given.without_parking,
+        JOBS: given.jobs,
         **given.predictors,
     }
     features = {}

@@ -50,6 +50,8 @@ class Surroundings:
         evs: The EVs that are registered in each place.
         without_parking: The share of homes that have no parking of their own, as a rate.
         predictors: Anything else that may explain observed use, by name.
+        jobs: Where people work.
+        traffic: The vehicles a day on each of the roads. Only demand by purpose uses it.
     """
 
     population: Quantity | None = None
@@ -60,9 +62,19 @@ class Surroundings:
     evs: Quantity | None = None
     without_parking: Quantity | None = None
     predictors: Mapping[str, Quantity] = field(default_factory=dict)
+    jobs: Quantity | None = None
+    traffic: Floats | None = None
 
     def vertices(self) -> list[Floats]:
-        layers = [self.population, self.roads, self.land_use, self.evs, self.without_parking, *self.predictors.values()]
+        layers = [
+            self.population,
+            self.roads,
+            self.land_use,
+            self.evs,
+            self.without_parking,
+            self.jobs,
+            *self.predictors.values(),
+        ]
         return [layer.xy for layer in layers if layer is not None] + ([] if self.pois is None else [self.pois])
 
 

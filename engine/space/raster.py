@@ -40,17 +40,18 @@ class Raster:
     def of_points(self, xy: Floats, values: Floats) -> Floats:
         return sums_by(self.pixels_at(xy) + 1, values, self.shape[0] * self.shape[1] + 1)[1:].reshape(self.shape)
 
-    def of_lines(self, lines: Lines, progress: Progress) -> Floats:
-        """The metres of line in each pixel."""
-        first, _ = lines.segments
+    def of_lines(self, lines: Lines, progress: Progress, weights: Floats | None = None) -> Floats:
+        """The metres of line in each pixel, each times its line's weight if there are any."""
+        first, line = lines.segments
         start, end = lines.xy[first], lines.xy[first + 1]
         near = ((np.maximum(start, end) >= self.extent[:2]) & (np.minimum(start, end) <= self.extent[2:])).all(axis=1)
         start, end, middles, lengths = start[near], end[near], [np.empty((0, 2))], [np.empty(0)]
+        weight = np.ones(len(start)) if weights is None else weights[line[near]]
         for at in range(0, len(start), _BLOCK):
             progress.check()
-            low, high, _ = subdivide(start[at : at + _BLOCK], end[at : at + _BLOCK], self.step_m / 4)
+            low, high, parent = subdivide(start[at : at + _BLOCK], end[at : at + _BLOCK], self.step_m / 4)
             middles.append((low + high) / 2)
-            lengths.append(norm(high - low))
+            lengths.append(norm(high - low) * weight[at + parent])
         return self.of_points(np.vstack(middles), np.concatenate(lengths))
 
     def of_polygons(self, polygons: Polygons, per_m2: Floats, progress: Progress) -> Floats:
