@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 from .assumptions import Assumptions
 from .data import Demand, Stations
 from .progress import Progress
@@ -35,6 +35,18 @@ class Travel(ABC):
     def warn_of_stranded(self, places: Demand | Stations, what: str, progress: Progress) -> None:  # noqa: B027
         """Report the places from which no trip can start."""
 
+    def is_stranded(self, xy: Floats, progress: Progress) -> Bools:
+        """Whether no trip can start at each point."""
+        return np.zeros(len(xy), dtype=bool)
+
+    def by_kind(self) -> tuple[Travel, Travel]:
+        """How drivers reach slow ports, and how fast ones."""
+        return self, self
+
+    def backwards(self) -> Travel | None:
+        """The same trips from their other end, where it is quicker to search from the fewer places."""
+        return None
+
     @abstractmethod
     def pairs(
         self, demand: Demand, sites: Stations, limit: float, progress: Progress, nearest: bool = False
@@ -43,6 +55,39 @@ class Travel(ABC):
 
         With `nearest`, pairs that cannot be a row's cheapest may be left out.
         """
+
+
+class WalkAndDrive(Travel):
+    """For the shared network: one way of travel to slow ports, and another to fast ones and at a second try.
+
+    The other models only walk.
+
+    Args:
+        walk, drive: Usually two `RoadNetwork`s, for walking and for driving distance.
+    """
+
+    def __init__(self, walk: Travel, drive: Travel) -> None:
+        self._walk, self._drive = walk, drive
+        self.unit, self.radius_parameter = walk.unit, walk.radius_parameter
+        self.by_position = walk.by_position and drive.by_position
+
+    def limit(self, assumptions: Assumptions) -> float:
+        return self._walk.limit(assumptions)
+
+    def span_m(self, assumptions: Assumptions) -> float:
+        return self._walk.span_m(assumptions)
+
+    def warn_of_stranded(self, places: Demand | Stations, what: str, progress: Progress) -> None:
+        for travel in self.by_kind():
+            travel.warn_of_stranded(places, what, progress)
+
+    def by_kind(self) -> tuple[Travel, Travel]:
+        return self._walk, self._drive
+
+    def pairs(
+        self, demand: Demand, sites: Stations, limit: float, progress: Progress, nearest: bool = False
+    ) -> Iterator[Pairs]:
+        return self._walk.pairs(demand, sites, limit, progress, nearest)
 
 
 def distance_factor(cost: Floats, limit: float, decay: float) -> Floats:

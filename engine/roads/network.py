@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from enum import IntEnum
 
 import numpy as np
@@ -140,6 +141,14 @@ class RoadNetwork(Travel):
             progress.warn(
                 f"{message}, so no trip reaches them: {names_of(places, stranded)}. MAX_SNAP sets this limit."
             )
+
+    def is_stranded(self, xy: Floats, progress: Progress) -> Bools:
+        return self._snap(xy, progress)[0] < 0
+
+    def backwards(self) -> RoadNetwork:
+        turned = copy(self)
+        turned.direction = -self.direction
+        return turned
 
     def _snap(self, xy: Floats, progress: Progress) -> tuple[Ints, Floats, Floats]:
         """Each point's nearest edge (-1 if too far), the share of the way along it, and the distance to it."""

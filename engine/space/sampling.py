@@ -54,6 +54,20 @@ def sample_demand(demand: Demand, travel: Travel, assumptions: Assumptions, prog
     return Samples(Demand(xy, demand.kwh_day[row] * share, ids=demand.ids[row]), row, share)
 
 
+def sample_evenly(demand: Demand, spacing_m: float | None, progress: Progress) -> Samples:
+    """As `sample_demand`, with pieces of at most this size. With None, each row is one point."""
+    row = np.flatnonzero(demand.kwh_day > 0)
+    xy, share = demand.xy[row], np.ones(len(row))
+    if demand.polygons is not None and spacing_m is not None and len(row):
+        polygons = demand.polygons.take(row)
+        spacing = max(spacing_m, np.sqrt(polygons.areas.sum() / MOST_SAMPLES))
+        size = polygons.bounds[:, 2:] - polygons.bounds[:, :2]
+        step = size / np.maximum(np.ceil(size / spacing - 0.01), 1)
+        owner, _, piece_area, xy = lattice_pieces(polygons, polygons.bounds[:, :2], step, progress)
+        row, share = row[owner], piece_area / sums_by(owner, piece_area, len(row))[owner]
+    return Samples(Demand(xy, demand.kwh_day[row] * share, ids=demand.ids[row]), row, share)
+
+
 def scatter(polygons: Polygons, which: Ints, rng: np.random.Generator, progress: Progress) -> Floats:
     """A random point in each of the polygons that `which` lists."""
     xy, order = np.empty((len(which), 2)), np.argsort(which, kind="stable")
