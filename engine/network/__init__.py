@@ -1,0 +1,1 @@
+"""DriverOrigins who share a network of ports: by formula, and by replay."""

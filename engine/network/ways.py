@@ -1,0 +1,108 @@
+"""The ways from drivers to sites: on foot to slow ports, by car to fast ones, and out of the way at a second try."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_matrix
+
+from ..arrays import Bools, Floats, Ints
+from ..assumptions import Assumptions
+from ..data import Demand, Stations
+from ..errors import InputError
+from ..limits import MAX_PAIRS, refuse_above
+from ..progress import Progress
+from ..travel import FEWER_PAIRS, Pairs, Travel
+from .origins import DriverOrigins
+from .streams import FAST, SLOW
+
+
+def liking(cost: Floats, reach: float) -> Floats:
+    """How a driver favours a free port at the first try."""
+    return 1 / (cost / reach + 0.1)
+
+
+def far_liking(cost: Floats, reach: float) -> Floats:
+    """At the second try. With a power of 2 or less, the many far ports would outweigh the few near ones."""
+    return (cost / reach + 0.1) ** -3.0 / 100
+
+
+def way_of(liked: Floats, reach: Floats, is_far: Bools) -> Floats:
+    """The cost that gives a liking."""
+    return np.maximum(np.where(is_far, (100 * liked) ** (-1 / 3), 1 / liked) - 0.1, 0) * reach
+
+
+@dataclass(frozen=True, eq=False)
+class NearPairs:
+    """The pairs of an origin and a site within the reach, by origin and from the nearest site.
+
+    `willing` is the share of drivers whose longest way covers the pair. `far_liking` is that of the origin's zone.
+    """
+
+    origin: Ints
+    site: Ints
+    cost: Floats
+    liking: Floats
+    willing: Floats
+    far_liking: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Ways:
+    """By kind. `far` holds the liking of each zone for each site, and is empty without a second try."""
+
+    near: tuple[NearPairs, NearPairs]
+    far: csc_matrix
+
+
+def ways_to(
+    sites: Stations, kinds: Bools, drivers: DriverOrigins, travel: Travel, given: Assumptions, progress: Progress
+) -> Ways:
+    """`kinds` marks the sites that may hold slow ports, and those that may hold fast ones."""
+    walk, drive = travel.by_kind()
+    if "minutes" in (walk.unit, drive.unit):
+        raise InputError("The shared network's reaches are distances. Measure the roads by distance, not by time.")
+    far = csc_matrix((len(drivers.zones), len(sites)))
+    if given.far_reach_m:
+        zone, site, cost = _pairs(
+            drivers.zones, sites, kinds.any(axis=1), drive, given.far_reach_m, "FAR_REACH", progress.part(0, 0.4)
+        )
+        far = csc_matrix((far_liking(cost, given.far_reach_m), (zone, site)), far.shape)
+        far.sort_indices()
+    near = []
+    for kind, way, reach, name in (
+        (SLOW, walk, given.slow_reach_m, "SLOW_REACH"),
+        (FAST, drive, given.fast_reach_m, "FAST_REACH"),
+    ):
+        origins, part = drivers.origins[kind], progress.part(0.4 + 0.3 * kind, 0.7 + 0.3 * kind)
+        origin, site, cost = _pairs(origins.points, sites, kinds[:, kind], way, reach, name, part)
+        order = np.lexsort((site, cost, origin))
+        origin, site, cost = (one[order[cost[order] < reach]] for one in (origin, site, cost))
+        from_zone = np.asarray(far[origins.zone[origin], site]).ravel() if len(site) else cost
+        near.append(NearPairs(origin, site, cost, liking(cost, reach), np.clip(2 - 2 * cost / reach, 0, 1), from_zone))
+    return Ways((near[SLOW], near[FAST]), far)
+
+
+def _pairs(
+    points: Demand, sites: Stations, wanted: Bools, travel: Travel, limit: float, parameter: str, progress: Progress
+) -> Pairs:
+    rows, backwards = np.flatnonzero(wanted).astype(np.int32), travel.backwards()
+    blocks, count = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))], 0
+    found: Iterable[Pairs] = []
+    if backwards is not None and 0 < len(points) < len(rows):
+        turned = backwards.pairs(Demand(sites.xy[rows], np.ones(len(rows))), Stations(points.xy), limit, progress)
+        found = ((point, site, cost) for site, point, cost in turned)
+    elif len(points) and len(rows):
+        found = travel.pairs(points, sites.take(rows), limit, progress)
+    try:
+        for point, site, cost in found:
+            # Rounding makes a way the same whichever end it is measured from.
+            blocks.append((point.astype(np.int32), rows[site], cost.round(6)))
+            count += len(cost)
+            refuse_above(count, MAX_PAIRS, "pairs of demand and site, or more", FEWER_PAIRS)
+    except InputError as error:
+        raise InputError(str(error).replace("RADIUS (0 means no limit)", parameter)) from None
+    point, site, cost = map(np.concatenate, zip(*blocks))
+    return point, site, cost
