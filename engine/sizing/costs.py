@@ -130,7 +130,7 @@ class Prices:
         port = np.column_stack([own["y_slow"], own["y_fast"]]) + assumptions.shed_cost * assumptions.space_m2
         return cls(own["y_site"] + own["y_cable"] + own["y_civil"], port, assumptions)
 
-    def take(self, rows: Ints) -> Prices:
+    def take(self, rows: Ints | slice) -> Prices:
         return replace(self, site=self.site[rows], port=self.port[rows])
 
     def bulk(self, ports: Floats) -> Floats:
