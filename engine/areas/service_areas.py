@@ -83,7 +83,7 @@ def build_service_areas(
     extent = _extent(stations, demand, area)
     drawing, measuring = progress.part(0, 0.5), progress.part(0.5, 1)
     if demand is not None and area is not None:
-        demand = _inside(demand, area, progress)
+        demand = demand_inside(demand, area, progress)
     if weights is not None:
         weights = _by_place(stations, "weight", weights, place, np.maximum)
     elif capacity is not None:
@@ -137,13 +137,15 @@ def _by_place(stations: Stations, what: str, values: Floats, place: Ints, combin
     return combined
 
 
-def _inside(demand: Demand, area: Polygons, progress: Progress) -> Demand:
+def demand_inside(demand: Demand, area: Polygons, progress: Progress) -> Demand:
     if demand.polygons is None:
         inside = replace(demand, kwh_day=demand.kwh_day * shapes.contains(area, demand.xy))
     else:
         cut = shapes.cut_to(demand.polygons, area, progress)
         rows = np.flatnonzero(cut.areas > 0)
-        inside = Demand.over(cut.take(rows), (demand.kwh_day * cut.areas / demand.polygons.areas)[rows])
+        part = demand.scaled(cut.areas / demand.polygons.areas)
+        kept = {name: getattr(part, name)[rows] for name in ("sessions", "fast", "hour", "stay_h", "ids", "home")}
+        inside = Demand.over(cut.take(rows), part.kwh_day[rows], **kept)
     if not inside.kwh_day.sum() > 0:
         raise InputError("No demand lies inside the area. Check that AREA and the demand cover the same place.")
     outside = demand.kwh_day.sum() - inside.kwh_day.sum()
