@@ -1,0 +1,131 @@
+"""What may be built where, what it costs, and what it is worth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ...arrays import Bools, Floats, Ints, starts_of
+from ...network.accounts import FAR, NEAR, station_energy
+from ...network.formula import PortFlows, SharedNetwork
+from ...network.streams import FAST, SLOW
+from ...network.use import capital
+from ...sizing.costs import Prices, rated_kw
+from ...sizing.rule import PortLimits
+
+
+@dataclass(frozen=True, eq=False)
+class SharedInstance:
+    """Arrays are by site. `kinds` marks the ports that each may get, and `counts` the sites whose energy counts.
+
+    `weights` are by kind and origin. `stand_in` numbers groups of sites that lie together: in estimates, the second
+    tries at the first stand for those at all. `budget` and `count` are infinite where there is no limit. `targets` are
+    the near kWh wanted of each kind, where there is no budget.
+    """
+
+    network: SharedNetwork
+    prices: Prices
+    limits: PortLimits
+    is_new: Bools
+    required: Bools
+    kinds: Bools
+    counts: Bools
+    weights: tuple[Floats, Floats]
+    far_weight: float
+    stand_in: Ints
+    conflicts: tuple[Ints, Ints] | None
+    budget: float
+    count: float
+    targets: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.is_new)
+
+    def cost(self, ports: Floats, sites: Ints | slice = slice(None)) -> Floats:
+        return capital(self.prices.take(sites), self.limits.kept[sites], ports, self.is_new[sites])
+
+    def allows(self, ports: Floats, sites: Ints | slice = slice(None)) -> Bools:
+        limits, given = self.limits, self.network.assumptions
+        kept, total = limits.kept[sites], ports.sum(axis=-1)
+        unchanged = ports == kept
+        return (
+            (unchanged | ((ports > kept) & self.kinds[sites])).all(axis=-1)
+            & (unchanged[..., FAST] | (ports[..., FAST] >= given.min_fast_ports))
+            & ((total >= limits.least[sites]) | ((total == 0) & ~self.required[sites]))
+            & (total <= limits.most[sites])
+            & (rated_kw(ports, given) <= limits.most_kw[sites] + 1e-9)
+        )
+
+    def opened(self, ports: Floats) -> Bools:
+        return self.is_new & ports.any(axis=-1)
+
+    def crowded(self, ports: Floats) -> Bools:
+        """The sites that lie too near a new station of one plan."""
+        crowded = np.zeros(len(self), dtype=bool)
+        if self.conflicts is not None:
+            starts, others = self.conflicts
+            crowded[others[np.repeat(self.opened(ports), np.diff(starts))]] = True
+        return crowded
+
+    def least_use(self, ports: Floats) -> Floats:
+        """The kWh a day that these ports must add."""
+        given = self.network.assumptions
+        scale = given.fast_port_cost / given.slow_port_cost if given.slow_port_cost else given.fast_kw / given.slow_kw
+        return given.least_use_kwh * ports @ [1, scale]
+
+    def values(self, flows: PortFlows) -> Floats:
+        """By plan."""
+        values = np.zeros(len(flows.ports))
+        for one, energy in zip(flows.kinds, station_energy(flows, self.weights)):
+            worth = (energy[NEAR] + self.far_weight * energy[FAR]).sum(axis=0) * self.counts[one.site]
+            values += np.bincount(one.plan, worth, len(values))
+        return values
+
+    def near_kwh(self, flows: PortFlows) -> Floats:
+        """By plan and kind, weighted as the targets are."""
+        near_kwh = np.zeros((len(flows.ports), 2))
+        for kind, (one, near, weights) in enumerate(zip(flows.kinds, flows.near, self.weights)):
+            plan, origin = np.divmod(one.origin, max(len(weights), 1))
+            near_kwh[:, kind] = np.bincount(
+                plan, (one.kwh * (1 - near.blocked)).sum(axis=0) * weights[origin], len(near_kwh)
+            )
+        return near_kwh
+
+    @cached_property
+    def pairs_by_site(self) -> list[tuple[Ints, Ints]]:
+        """For each kind, the near pairs in the order of their sites: where each site's begin, and the pairs."""
+        return [
+            (starts_of(np.bincount(near.site, minlength=len(self))), np.argsort(near.site, kind="stable"))
+            for near in self.network.ways.near
+        ]
+
+    @cached_property
+    def pairs_by_origin(self) -> list[tuple[Ints, csr_matrix]]:
+        """For each kind: where each origin's near pairs begin, and by site and origin the share who would come."""
+        found = []
+        for near, origins in zip(self.network.ways.near, self.network.drivers.origins):
+            reaching = csr_matrix((near.willing, (near.site, near.origin)), (len(self), len(origins.points)))
+            found.append((near.origin.searchsorted(np.arange(len(origins.points) + 1)), reaching))
+        return found
+
+    def drivers_near(self, site: int, kind: int) -> tuple[Ints, Floats]:
+        """The origins in reach of a site, and the share of each one's drivers who would come."""
+        (starts, by_site), near = self.pairs_by_site[kind], self.network.ways.near[kind]
+        pairs = by_site[starts[site] : starts[site + 1]]
+        return near.origin[pairs], near.willing[pairs]
+
+    @cached_property
+    def far_of_stand_ins(self) -> tuple[csr_matrix, csr_matrix]:
+        """By stand-in and zone: the liking, and 1 where the zone is in reach."""
+        liking = self.network.ways.far[:, np.unique(self.stand_in, return_index=True)[1]].T.tocsr()
+        return liking, csr_matrix((np.ones(liking.nnz), liking.indices, liking.indptr), liking.shape)
+
+    @cached_property
+    def cheapest(self) -> Floats:
+        """The ports that stand, and the fewest at the required sites."""
+        ports = self.limits.kept.copy()
+        ports[self.required, SLOW] = self.limits.least[self.required]
+        return ports
