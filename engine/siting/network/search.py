@@ -1,0 +1,138 @@
+"""The search: grow the network, then move and exchange ports, and try a hub more and a hub less."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...network.streams import FAST, SLOW
+from ...progress import Progress
+from ..solver.clock import Clock
+from .exchange import exchange
+from .instance import SharedInstance
+from .moves import independent, neighbourhood
+from .polish import is_small, polish
+from .relocate import relocate
+from .solution import SharedSolution, improvement, is_feasible
+
+_GROWTH_STEP, _MOST_GROWTH_ROUNDS = 0.1, 150
+_EXCHANGE_STEP, _MOST_REPAIRS, _CYCLES, _RELOCATIONS = 0.06, 12, 3, 3
+_GROWING_FAR_WEIGHT = 0.5
+
+
+class SharedSearch:
+    """Effort is counted in steps, so a seed repeats exactly unless the time runs out."""
+
+    def __init__(self, instance: SharedInstance, clock: Clock, rng: np.random.Generator, progress: Progress) -> None:
+        self._instance, self._clock, self._rng, self._progress = instance, clock, rng, progress
+        self._quiet = progress.quiet()
+        self._prices = np.zeros(2)
+        self._last_moved = rng.random((2, len(instance)))
+
+    def run(self) -> SharedSolution:
+        instance = self._instance
+        # In a swamped network, second tries take every new port, and the near share hardly moves at first.
+        guide = replace(instance, far_weight=max(instance.far_weight, _GROWING_FAR_WEIGHT))
+        guide = instance if guide.far_weight == instance.far_weight else guide
+        grown = self._grown(SharedSolution(guide, instance.cheapest, self._quiet), self._progress.part(0, 0.25))
+        if guide is not instance:
+            grown = self._grown(SharedSolution(instance, grown.ports, self._quiet, grown), self._quiet)
+        best = self._exchanged(grown, 0)
+        changes = self._relocated, self._with_hubs_opened, self._with_hubs_closed, self._exchanged
+        failures = [0] * len(changes)
+        for cycle in range(_CYCLES):
+            for step, change in enumerate(changes):
+                self._progress.step(0.25 + 0.65 * (cycle + step / len(changes)) / _CYCLES)
+                if (failures[step] < 2 or step == len(changes) - 1) and not self._clock.is_past():
+                    before, best = best, self._better(change(best, failures[step]), best)
+                    failures[step] += best is before
+        best = self._repaired(self._grown(best, self._quiet), best, step_share=_EXCHANGE_STEP / 8)
+        return polish(best, self._clock, self._rng, self._progress.part(0.9, 1)) if is_small(instance) else best
+
+    def _next(self, solution: SharedSolution, ports: Floats) -> SharedSolution:
+        return (
+            solution
+            if (ports == solution.ports).all()
+            else SharedSolution(solution.instance, ports, self._quiet, solution)
+        )
+
+    def _better(self, new: SharedSolution, old: SharedSolution) -> SharedSolution:
+        return new if new is not old and improvement(self._instance, new.scores, old.scores)[0] > 0 else old
+
+    def _grown(self, solution: SharedSolution, progress: Progress, locked: int = -1) -> SharedSolution:
+        for rounds in range(_MOST_GROWTH_ROUNDS):
+            progress.step(rounds / (rounds + 15))
+            ports, prices = exchange(solution, _GROWTH_STEP, True, locked)
+            if (ports == solution.ports).all() or (rounds and self._clock.is_past()):
+                break
+            solution, self._prices = self._next(solution, ports), np.where(prices > 0, prices, self._prices)
+        return solution
+
+    def _repaired(
+        self,
+        solution: SharedSolution,
+        rival: SharedSolution | None = None,
+        locked: int = -1,
+        rounds: int = 3,
+        step_share: float = _EXCHANGE_STEP,
+    ) -> SharedSolution:
+        """The best plan on the way to the budget or the targets, by small moves. Its steps shorten as they fail."""
+        best, failures = solution if rival is None else self._better(solution, rival), 0
+        for done in range(rounds + _MOST_REPAIRS):
+            ports, prices = exchange(solution, step_share / 2**failures, locked=locked)
+            self._prices = np.where(prices > 0, prices, self._prices)
+            if (ports == solution.ports).all():
+                break
+            before, solution = solution, self._next(solution, ports)
+            best = self._better(solution, best)
+            is_over = self._is_over(solution, before)
+            failures += best is not solution and not (is_over and self._instance.targets is not None)
+            if not is_over and (failures > (rounds > 3) or done + 1 >= rounds):
+                break
+        return best
+
+    def _is_over(self, solution: SharedSolution, before: SharedSolution) -> bool:
+        """Whether the plan is beyond its budget, or short of a target that the last step crossed or came nearer to."""
+        targets, near, earlier = self._instance.targets, solution.scores.near[0], before.scores.near[0]
+        if targets is None:
+            return not is_feasible(self._instance, solution.scores)[0]
+        return bool(((near < targets) & ((earlier >= targets) | (near - earlier > 0.2 * (targets - near)))).any())
+
+    def _exchanged(self, solution: SharedSolution, failures: int) -> SharedSolution:
+        return self._repaired(solution, rounds=10)
+
+    def _relocated(self, solution: SharedSolution, failures: int) -> SharedSolution:
+        start = solution
+        for kind in (*[SLOW] * _RELOCATIONS, FAST, FAST):
+            ports, tried = relocate(solution, kind, np.argsort(self._last_moved[kind]), self._prices[kind], self._quiet)
+            self._last_moved[kind, tried] = self._last_moved.max() + self._rng.random(len(tried))
+            moved = self._next(solution, ports)
+            if moved.value - solution.value > self._prices[kind] * (moved.cost - solution.cost):
+                solution = moved
+        return start if solution is start else self._repaired(solution, rounds=2)
+
+    def _with_hubs(self, solution: SharedSolution, opening: bool, failures: int) -> SharedSolution:
+        """Make the most promising changes of hubs whatever their estimates say, and fit the rest to them."""
+        moves = neighbourhood(solution, np.array([FAST]), hubs=True)
+        moves = moves.take(moves.is_hub & (moves.adds == opening) & (moves.cost <= self._instance.budget))
+        moves = moves.take(moves.gain > moves.least_use) if opening else moves
+        moves = moves.best_by_site(moves.gain - self._prices[FAST] * moves.cost)
+        moves = independent(self._instance, solution.ports, moves.take(slice(failures, None)))
+        hopeful = (moves.gain > self._prices[FAST] * moves.cost * (1.3 if opening else 0.6)).sum()
+        moves = moves.take(slice(max(hopeful // 2, 1)))
+        if not len(moves):
+            return solution
+        changed = self._next(solution, moves.applied_to(solution.ports))
+        # Fitting the rest is dear, and cannot make up for a change that is far from paying its way.
+        worth, price = abs(changed.value - solution.value), self._prices[FAST] * abs(changed.cost - solution.cost)
+        if not is_small(self._instance) and (worth < 0.6 * price if opening else worth > 1.6 * price):
+            return solution
+        return self._repaired(changed, locked=int(moves.site[0]))
+
+    def _with_hubs_opened(self, solution: SharedSolution, failures: int) -> SharedSolution:
+        return self._with_hubs(solution, True, failures)
+
+    def _with_hubs_closed(self, solution: SharedSolution, failures: int) -> SharedSolution:
+        return self._with_hubs(solution, False, failures)
