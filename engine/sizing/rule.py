@@ -25,13 +25,15 @@ class Sizing(IntEnum):
 
     `WAIT_TARGET` is the fewest that keep the busiest hour's mean wait within the target. `LEAST_COST` weighs their
     cost against the drivers' waiting. `ENERGY_CAPACITY` is the fewest that can deliver the day's energy. `BEST_MIX`
-    makes the station one queue, and chooses its mix of low and high power.
+    makes the station one queue, and chooses its mix of low and high power. `SHARED_NETWORK` sizes all stations
+    together, as drivers go on to a neighbour when one is full.
     """
 
     WAIT_TARGET = 0
     LEAST_COST = 1
     ENERGY_CAPACITY = 2
     BEST_MIX = 3
+    SHARED_NETWORK = 4
 
 
 def _fewest(enough: Callable[[Floats], Bools], shape: tuple[int, ...]) -> Floats:

@@ -11,6 +11,8 @@ class Objective(IntEnum):
     `REGIONAL` serves the most at all stations but the competitors', and `INDIVIDUAL` at the new ones. `COVERAGE` is
     regional without decay. `LEAST_TOTAL_DISTANCE` is the p-median, `FEWEST_SITES` set covering and
     `LEAST_WORST_DISTANCE` the p-centre. `MARKET_SHARE` wins the most demand in the Huff model.
+    `SHARED_NETWORK` is for drivers who share ports: the most served with a budget, or else the least cost that meets
+    the targets.
     """
 
     REGIONAL = 0
@@ -20,6 +22,7 @@ class Objective(IntEnum):
     FEWEST_SITES = 4
     LEAST_WORST_DISTANCE = 5
     MARKET_SHARE = 6
+    SHARED_NETWORK = 7
 
     @property
     def label(self) -> str:

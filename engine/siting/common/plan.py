@@ -77,6 +77,7 @@ class Plan(AnyPlan):
     priority: PriorityCost | None = None
     baseline: float = np.nan
     sites_weighed: int = 0
+    has_candidates: bool = False
 
     @property
     def gap(self) -> float:

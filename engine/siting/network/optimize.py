@@ -1,0 +1,150 @@
+"""Where to build, which kind of port and how many, for drivers who share the network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...data import Stations, with_known_ports
+from ...errors import InfeasibleError
+from ...network.accounts import Accounts, accounts_of
+from ...network.use import SharedStations, near_trips, shared_stations
+from ...progress import Progress
+from ..common.allocation import Allocation, Unserved
+from ..common.build_order import by_yield
+from ..common.check import check_bound, refuse_faults
+from ..common.plan import Plan
+from ..common.priority import Priority
+from ..common.request import Request, usable_candidates
+from ..solver.clock import Clock
+from .bound import least_cost, most_value
+from .favour import search_with_priority
+from .instance import SharedInstance
+from .search import SharedSearch
+from .sites import free_sites
+from .solution import SharedSolution
+from .solve import Stop, instance_of, shortfall, stop_of
+
+
+@dataclass(frozen=True, eq=False)
+class SharedPlan(Plan):
+    """With a budget, the value is near + FAR_WEIGHT × far, and the bound is above it. Without, both are costs.
+
+    The bound covers the formula's figures over the sites that were weighed, `hub_sites` of them for fast ports.
+    `stop` says what ended the building, and `today` is the accounts of the existing stations alone.
+    """
+
+    sized: SharedStations
+    hub_sites: int = 0
+    is_least_cost: bool = False
+    stop: Stop = Stop.BUDGET
+    today: Accounts | None = None
+
+    @property
+    def near_kwh(self) -> float:
+        return self.sized.near_kwh
+
+
+def optimize_network(
+    request: Request,
+    candidates: Stations | None,
+    priority: Priority | None,
+    clock: Clock,
+    seed: int,
+    progress: Progress,
+) -> SharedPlan:
+    """What is `built` counts as existing: it may gain ports, and costs nothing more."""
+    given, request = (
+        request.assumptions,
+        replace(request, existing=request.existing.join(request.built.changed(new=False))),
+    )
+    request.warn_of_stranded(candidates, progress)
+    existing = with_known_ports(request.existing, given.unknown_ports, progress)
+    if candidates is None:
+        rows, new = None, Stations(request.allowed(free_sites(request.demand, given, progress)))
+        progress.info(f"Sites may lie anywhere. The bound holds for the {len(new):,} places that were weighed.")
+    else:
+        rows = usable_candidates(request, candidates, progress)
+        new = candidates.take(rows).changed(new=True, competitor=False, slow_ports=np.nan, fast_ports=np.nan)
+    sites, conflicts = existing.join(new), request.conflicts(new)
+    if conflicts is not None:
+        conflicts = np.append(np.zeros(len(existing), dtype=int), conflicts[0]), conflicts[1] + len(existing)
+    instance = instance_of(
+        request.demand,
+        sites,
+        ~sites.competitor,
+        request.budget,
+        request.count,
+        conflicts,
+        request.travel,
+        given,
+        progress.part(0, 0.1),
+    )
+
+    def search(one: SharedInstance, part: Progress) -> SharedSolution:
+        return SharedSearch(one, clock, np.random.default_rng(seed), part).run()
+
+    if priority is None:
+        solution, cost = search(instance, progress.part(0.1, 0.9)), None
+    else:
+        solution, cost = search_with_priority(search, instance, priority, progress.part(0.1, 0.9))
+    plan = _finished(solution, sites, rows, clock, progress.part(0.9, 1))
+    return replace(plan, priority=cost)
+
+
+def _finished(
+    solution: SharedSolution, sites: Stations, rows: Ints | None, clock: Clock, progress: Progress
+) -> SharedPlan:
+    instance, ports, given = solution.instance, solution.ports, solution.instance.network.assumptions
+    network, stop = instance.network, stop_of(solution)
+    _check(instance, ports, stop)
+    flows, today = (network.flows(one, progress) for one in (ports, instance.limits.kept))
+    built = np.flatnonzero(~sites.new | ports.any(axis=1))
+    stations = sites.take(built).changed(slow_ports=ports[built, 0], fast_ports=ports[built, 1])
+    sized = shared_stations(stations, instance.limits.kept[built], accounts_of(flows).take(built), given)
+    if instance.targets is None:
+        value, baseline = (float(instance.values(one)[0]) for one in (flows, today))
+        bound = most_value(instance, progress)
+    else:
+        value, baseline = sized.cost, 0.0
+        bound = least_cost(instance, np.minimum(instance.near_kwh(flows)[0], instance.targets), progress)
+        if stop != Stop.TARGETS:
+            progress.warn(shortfall(sized.accounts.near_shares, given, stop))
+    check_bound(value, bound, minimised=instance.targets is not None)
+    (row, site, kwh, way), unserved = near_trips(flows), sized.accounts.unserved()
+    place = built - (~sites.new).sum()
+    return SharedPlan(
+        sized=sized,
+        candidate=np.where(stations.new, -1 if rows is None else np.append(rows, -1)[np.maximum(place, -1)], -1),
+        rank=by_yield(stations.new, sized.kwh_day, sized.station_costs),
+        objective_value=value,
+        bound=bound,
+        timed_out=clock.ran_out,
+        allocation=Allocation(row, built.searchsorted(site), kwh, way),
+        unserved=Unserved(*unserved, np.full(len(unserved[0]), np.nan)),
+        won_kwh=None,
+        baseline=baseline,
+        sites_weighed=int(instance.kinds.any(axis=1).sum()),
+        hub_sites=int(instance.kinds[:, 1].sum()),
+        is_least_cost=instance.targets is not None,
+        stop=stop,
+        today=accounts_of(today).take(np.flatnonzero(~sites.new)),
+    )
+
+
+def _check(instance: SharedInstance, ports: Floats, stop: Stop) -> None:
+    opened, cost = instance.opened(ports), instance.cost(ports).sum()
+    passed = {
+        "a station breaks its limits": instance.allows(ports).all(),
+        "it has too many new stations": opened.sum() <= instance.count,
+        "it is over the budget": cost <= instance.budget + 1e-6,
+        "two stations are too close": not (instance.crowded(ports) & opened).any(),
+    }
+    refuse_faults([fault for fault, holds in passed.items() if not holds])
+    if stop == Stop.BUDGET and (ports == instance.limits.kept).all():
+        raise InfeasibleError(
+            f"The budget of {instance.budget:,.0f} buys no port that is of use. "
+            "Raise BUDGET, or lower MIN_PORTS or the costs."
+        )

@@ -1,0 +1,71 @@
+"""The ports of given sites, as neighbours share their load."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Floats
+from ...assumptions import Assumptions
+from ...data import Demand, Stations, lacks_ports, with_known_ports
+from ...network.accounts import accounts_of
+from ...network.use import SharedStations, shared_stations
+from ...progress import Progress
+from ...travel import Travel
+from ..solver.clock import Clock
+from .search import SharedSearch
+from .solution import SharedSolution, is_feasible
+from .solve import Stop, instance_of, shortfall, stop_of
+
+# The ports that stations arrive with are kept unless the search does better by this share.
+_WORTH_A_CHANGE = 0.01
+
+
+def size_network(
+    stations: Stations,
+    demand: Demand,
+    budget: float | None,
+    grow_existing: bool,
+    added_ports: Floats | None,
+    travel: Travel,
+    given: Assumptions,
+    progress: Progress,
+) -> SharedStations:
+    """Every new station is built. `added_ports` are a plan's additions at existing stations, chosen anew."""
+    planned, is_sized = stations.ports, not (stations.new & lacks_ports(stations)).any()
+    old = np.flatnonzero(~stations.new)
+    planned[old] = with_known_ports(stations.take(old), given.unknown_ports, progress).ports
+    added = np.zeros(planned.shape) if added_ports is None else np.minimum(np.nan_to_num(added_ports), planned)
+    kept = (planned - added) * ~stations.new[:, None]
+    sites = stations.changed(slow_ports=kept[:, 0], fast_ports=kept[:, 1], required=stations.new)
+    growing = stations.new | ((grow_existing | added.any(axis=1)) & ~stations.competitor)
+    instance = instance_of(
+        demand,
+        sites,
+        growing,
+        np.inf if budget is None else budget,
+        np.inf,
+        None,
+        travel,
+        given,
+        progress.part(0, 0.1),
+        planned[:, 1] > kept[:, 1],
+    )
+    solution = SharedSearch(instance, Clock(0, progress), np.random.default_rng(0), progress.part(0.1, 0.95)).run()
+    if is_sized and instance.allows(planned).all():
+        arrived = SharedSolution(instance, planned, progress.quiet(), solution)
+        solution = arrived if _is_nearly_as_good(arrived, solution) else solution
+    ports = solution.ports
+    accounts = accounts_of(instance.network.flows(ports, progress))
+    if instance.targets is not None and (stop := stop_of(solution)) != Stop.TARGETS:
+        progress.warn(shortfall(accounts.near_shares, given, stop))
+    return shared_stations(stations.changed(slow_ports=ports[:, 0], fast_ports=ports[:, 1]), kept, accounts, given)
+
+
+def _is_nearly_as_good(plan: SharedSolution, best: SharedSolution) -> bool:
+    instance = plan.instance
+    if instance.targets is None:
+        return bool(is_feasible(instance, plan.scores)[0]) and plan.value >= (1 - _WORTH_A_CHANGE) * best.value
+    wanted = np.where(
+        best.scores.near >= instance.targets, (1 - 1e-4) * instance.targets, (1 - _WORTH_A_CHANGE) * best.scores.near
+    )
+    return bool((plan.scores.near >= wanted).all()) and plan.cost <= (1 + 2 * _WORTH_A_CHANGE) * best.cost

@@ -1,0 +1,122 @@
+"""From sites and limits to their ports: the part that siting, sizing and phases share."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from enum import Enum
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...assumptions import Assumptions
+from ...data import Demand, Stations
+from ...errors import InfeasibleError
+from ...network.streams import FAST, SLOW
+from ...network.use import network_of
+from ...progress import Progress
+from ...sizing.costs import Prices
+from ...sizing.rule import PortLimits, port_limits
+from ...travel import Travel
+from .instance import SharedInstance
+from .moves import neighbourhood
+from .sites import growing_kinds, stand_ins
+from .solution import SharedSolution
+
+# A target is aimed at with this much to spare, as the search values plans a little roughly.
+_SPARE = 1.0001
+
+
+class Stop(str, Enum):
+    """What ended the building."""
+
+    BUDGET = "the budget is spent"
+    TARGETS = "the targets are met"
+    COUNT = "COUNT allows no more sites"
+    LEAST_USE = "no further port would add its LEAST_USE"
+    ROOM = "no site has room for another port"
+
+
+def instance_of(
+    demand: Demand,
+    sites: Stations,
+    growing: Bools,
+    budget: float,
+    count: float,
+    conflicts: tuple[Ints, Ints] | None,
+    travel: Travel,
+    given: Assumptions,
+    progress: Progress,
+    hubs: Bools | bool = False,
+) -> SharedInstance:
+    """The sites that are not `growing` keep their ports. With an infinite budget, the assumptions' targets hold.
+
+    `hubs` marks sites that are weighed for fast ports even where another near them is.
+    """
+    limits = PortLimits.of(sites, given, np.where(growing, port_limits(sites, given.max_ports), 0), by_power=True)
+    prices = Prices.of(sites, given)
+    kinds = growing_kinds(sites, limits, prices, travel.by_position)
+    kinds[:, FAST] |= hubs & growing
+    wanted = kinds | (limits.kept > 0)
+    network = network_of(demand, sites, wanted, travel, given, progress)
+    instance = SharedInstance(
+        network=network,
+        prices=prices,
+        limits=limits,
+        is_new=sites.new,
+        required=sites.required & sites.new,
+        kinds=kinds,
+        counts=~sites.competitor | np.isinf(budget),
+        weights=(
+            np.ones(len(network.drivers.origins[SLOW].points)),
+            np.ones(len(network.drivers.origins[FAST].points)),
+        ),
+        far_weight=given.far_weight if np.isfinite(budget) else 0.0,
+        stand_in=stand_ins(sites, wanted.any(axis=1), given, travel.by_position),
+        conflicts=conflicts,
+        budget=budget,
+        count=count,
+    )
+    least = float(instance.cost(instance.cheapest).sum())
+    if least > budget + 1e-6:
+        raise InfeasibleError(
+            f"The {instance.required.sum():,} sites that must be built cost at least {least:,.0f}, and the budget is "
+            f"{budget:,.0f}. Raise BUDGET, or lower MIN_PORTS."
+        )
+    return weighted(instance, instance.weights)
+
+
+def weighted(instance: SharedInstance, weights: tuple[Floats, Floats]) -> SharedInstance:
+    """With these weights on the origins, and the targets that go with them."""
+    if np.isfinite(instance.budget):
+        return replace(instance, weights=weights)
+    given, origins = instance.network.assumptions, instance.network.drivers.origins
+    demand = np.array([(one.kwh * weight).sum() for one, weight in zip(origins, weights)])
+    return replace(instance, weights=weights, targets=_SPARE * demand * [given.slow_target, given.fast_target])
+
+
+def stop_of(solution: SharedSolution) -> Stop:
+    instance, kinds = solution.instance, np.arange(2)
+    if instance.targets is not None:
+        kinds = np.flatnonzero(solution.scores.near[0] < instance.targets / _SPARE)
+        if not len(kinds):
+            return Stop.TARGETS
+    moves = neighbourhood(solution, kinds, growing=True)
+    worthwhile = moves.gain > np.maximum(moves.least_use, 1e-6)
+    if instance.targets is None and (moves.cost[worthwhile] > instance.budget - solution.cost).any():
+        return Stop.BUDGET
+    if instance.opened(solution.ports).sum() >= instance.count:
+        return Stop.COUNT
+    return Stop.LEAST_USE if len(moves) else Stop.ROOM
+
+
+def shortfall(near_share: Floats, given: Assumptions, stop: Stop) -> str:
+    """The warning for targets that are missed; empty if none is."""
+    missed = [
+        f"{share:.1%} of {name} demand is served near, and the target is {target:.0%}"
+        for name, share, target in zip(("slow", "fast"), near_share, (given.slow_target, given.fast_target))
+        if share < target - 1e-6
+    ]
+    remedy = {Stop.COUNT: "Raise COUNT", Stop.ROOM: "Add sites, or raise MAX_PORTS"}.get(
+        stop, "Add sites near the demand that is left, or lower LEAST_USE"
+    )
+    return f"{'; '.join(missed)}. The plan ends there, as {stop.value}. {remedy}." if missed else ""
