@@ -31,12 +31,14 @@ if TYPE_CHECKING:
     from .demand.traffic.chain_demand import estimate_chain_demand
     from .demand.traffic.flow_demand import estimate_traffic_demand
     from .demand.traffic.inputs import OdTable, Zones
+    from .network.areas import walks_and_drives
     from .planning.grid_assessment import assess_grid
     from .planning.network_plan import plan_network
     from .planning.phases import plan_phases
     from .planning.population import synthesize_drivers, synthesize_population
     from .planning.sample import create_sample_city
     from .planning.sites import optimize_sites
+    from .planning.size import size_stations
     from .planning.sweep import sweep_budgets
     from .power.grid import Grid
     from .prepare.candidates import generate_candidates
@@ -50,8 +52,8 @@ if TYPE_CHECKING:
     from .siting.hourly.optimize import optimize_hourly_coverage
     from .siting.social.optimize import SocialSolver, optimize_social_cost
     from .sizing.rule import Sizing
-    from .sizing.size import size_stations
     from .space.matrix import CostMatrix
+    from .travel import WalkAndDrive
 
 # These load on first use, so that the plugin still opens where scipy or shapely is missing.
 _LAZY = {
@@ -84,7 +86,9 @@ _LAZY = {
     "optimize_social_cost": "siting.social.optimize",
     "Measure": "assess.evaluate",
     "Sizing": "sizing.rule",
-    "size_stations": "sizing.size",
+    "size_stations": "planning.size",
+    "walks_and_drives": "network.areas",
+    "WalkAndDrive": "travel",
     "CostMatrix": "space.matrix",
     "plan_network": "planning.network_plan",
     "assess_grid": "planning.grid_assessment",
@@ -132,6 +136,7 @@ __all__ = [
     "Stations",
     "Surroundings",
     "Trips",
+    "WalkAndDrive",
     "Zones",
     "assess_grid",
     "build_service_areas",
@@ -159,6 +164,7 @@ __all__ = [
     "synthesize_drivers",
     "synthesize_population",
     "validate_demand",
+    "walks_and_drives",
     "write_matsim",
 ]
 

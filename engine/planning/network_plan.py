@@ -14,8 +14,8 @@ from ..geometry import Polygons
 from ..progress import Progress
 from ..siting.common.enums import Objective
 from ..siting.common.plan import Plan
-from ..sizing.size import size_stations
 from .sites import optimize_sites
+from .size import size_stations
 
 
 @dataclass(frozen=True, eq=False)

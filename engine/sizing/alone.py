@@ -1,4 +1,4 @@
-"""How many ports."""
+"""The ports of stations that each serve the demand nearest to them."""
 
 from __future__ import annotations
 
@@ -7,11 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..assumptions import DEFAULTS, Assumptions
-from ..data import Demand, Stations, lacks_ports, names_of, with_competitors_standing
-from ..errors import InputError
+from ..assumptions import Assumptions
+from ..data import Demand, Stations, lacks_ports, names_of
 from ..progress import Progress
-from ..space.reach import STRAIGHT_LINE
 from ..travel import Travel
 from .costs import Prices
 from .drawing import shares_by_weight
@@ -21,57 +19,24 @@ from .rule import PortLimits, PortRule, Sizing, port_limits
 from .stations import SizedStations, choose_ports, warn_of_shortfalls, with_ports
 
 
-def size_stations(
+def size_alone(
     stations: Stations,
     demand: Demand,
     *,
-    method: Sizing = Sizing.WAIT_TARGET,
-    budget: float | None = None,
-    grow_existing: bool = False,
-    demand_growth: float = 0.0,
-    gamma: float = 0.0,
-    deviation: float = 0.2,
-    keep_planned_limit: bool = False,
-    travel: Travel = STRAIGHT_LINE,
-    assumptions: Assumptions = DEFAULTS,
-    progress: Progress | None = None,
-    weights: Floats | None = None,
-    added_ports: Floats | None = None,
+    method: Sizing,
+    budget: float | None,
+    grow_existing: bool,
+    demand_growth: float,
+    gamma: float,
+    deviation: float,
+    keep_planned_limit: bool,
+    travel: Travel,
+    assumptions: Assumptions,
+    progress: Progress,
+    weights: Floats | None,
+    added_ports: Floats | None,
 ) -> SizedStations:
-    """Give new stations the ports that their demand needs. Existing stations keep theirs, and grow only if asked.
-
-    Args:
-        stations: The new and the existing ones.
-        demand: The energy wanted each day, at points or over polygons.
-        method: What the ports must achieve.
-        budget: The most to spend. Without it, each station gets all that it needs within its limits.
-        grow_existing: Let existing stations gain ports, unless they are a competitor's.
-        demand_growth: A fraction: 0.2 plans for a fifth more.
-        gamma: The ports hold when this many demand points are at their `high_kwh`.
-        deviation: The fraction by which a point with no `high_kwh` can rise.
-        keep_planned_limit: A station that arrives with more ports than `max_ports` is allowed that many.
-        travel: How trips are measured: in straight lines, or by a `RoadNetwork` or a `CostMatrix`.
-        assumptions: The radius, prices, ports and targets.
-        progress: Takes progress and messages, and can cancel.
-        weights: One a station. Demand then goes to the least distance ÷ weight instead of to the nearest.
-        added_ports: The slow and fast ports that a plan adds at each existing station. They are not built yet, so
-            they are chosen and paid for anew.
-
-    Returns:
-        The `stations` with their ports; for each, its `kwh_day`, `unmet_kwh`, `wait_min` and a `flag` that says why
-        it misses the target; and the `cost` and `served_kwh` of all.
-    """
-    progress = progress or Progress()
-    if not len(stations):
-        raise InputError("There are no stations to size.")
-    if not demand_growth > -1:
-        raise InputError(f"A demand growth of {demand_growth:g} leaves no demand. Give a fraction above -1.")
-    if gamma and not (gamma >= 0 and deviation >= 0):
-        raise InputError("GAMMA and DEVIATION cannot be below 0.")
-    demand.require_some()
-    stations = with_competitors_standing(stations, progress)
-    travel.warn_of_stranded(demand, "demand rows", progress)
-    travel.warn_of_stranded(stations, "stations", progress)
+    """The arguments are those of `size_stations`, which has checked them."""
     shares = shares_by_weight(demand, stations, weights, travel, assumptions, progress.part(0, 0.8))
     model, shares = LoadModel(demand, assumptions), shares * (1 + demand_growth)
     loads, most = model.at_stations(shares), np.full(len(stations), float(assumptions.max_ports))
