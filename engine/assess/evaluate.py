@@ -16,6 +16,7 @@ from ..demand.inputs import Quantity
 from ..demand.people.requests import ElectricDays
 from ..errors import InputError
 from ..geometry import Polygons
+from ..network.use import SharedStations
 from ..progress import Progress
 from ..sizing.rule import PortRule, Sizing
 from ..space import shapes
@@ -25,6 +26,7 @@ from ..travel import Travel
 from .arrivals import draw_arrivals
 from .business import BusinessCase, business_case
 from .replay import Replay, replay_days, replay_requests
+from .shared import shared_standing
 from .standing import Evaluator, Standing, counted_by_replay
 
 # The four groups of Yi et al. (2023): the first two are today's stations, and the others the plan's.
@@ -36,13 +38,14 @@ class Measure(IntEnum):
 
     `WAIT_TARGET` and `ENERGY_CAPACITY` count what the ports can serve by that rule, and `REPLAY` what they deliver to
     drivers who come one by one. `AUTOMATIC` is the wait target, unless whole days are played or the plan's ports were
-    not made for it.
+    not made for it. In `SHARED_NETWORK` drivers share all ports, which limit every station.
     """
 
     AUTOMATIC = 0
     WAIT_TARGET = 1
     ENERGY_CAPACITY = 2
     REPLAY = 3
+    SHARED_NETWORK = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,11 @@ class Evaluation:
     @property
     def served_kwh(self) -> float:
         return self.after.sized.served_kwh
+
+    @property
+    def near_kwh(self) -> float:
+        """What is served at the first try; NaN but for the shared network."""
+        return self.after.sized.near_kwh if isinstance(self.after.sized, SharedStations) else np.nan
 
     @property
     def cost(self) -> float:
@@ -100,6 +108,10 @@ def _as_today(stations: Stations, added_ports: Floats | None) -> Stations:
             slow_ports=np.where(unknown, np.nan, slow), fast_ports=np.where(unknown, np.nan, fast)
         )
     return stations.take(np.flatnonzero(~stations.new))
+
+
+def _is_same(one: Stations, other: Stations) -> bool:
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in ("xy", "ports", "new"))
 
 
 def _residents_in(population: Quantity, area: Polygons | None, progress: Progress) -> Demand:
@@ -150,7 +162,8 @@ def evaluate_plan(
 
     Returns:
         How the stations fare `before` and `after`; the plan's `served_kwh` and `cost`; and its `business` case, with
-        the `npv` of the new stations.
+        the `npv` of the new stations. For the shared network, `after.sized` accounts for every kWh in `near_kwh`,
+        `far_kwh`, `busy_kwh` and `unreached_kwh`.
     """
     progress, given = progress or Progress(), assumptions
     if not len(stations):
@@ -162,7 +175,12 @@ def evaluate_plan(
     rule = PortRule(_sizing_of(Measure(measure), any_port), given)
     travel.warn_of_stranded(demand, "demand rows", progress)
     travel.warn_of_stranded(stations, "stations", progress)
-    if not isinstance(days, ElectricDays):
+    is_shared = measure == Measure.SHARED_NETWORK
+    if is_shared and (any_port or weights is not None or isinstance(days, ElectricDays)):
+        raise InputError(
+            "The shared network takes no TRIPS, ANY_PORT or weights. Leave them out, or choose another MEASURE."
+        )
+    if not isinstance(days, ElectricDays) and not is_shared:
         arrivals = draw_arrivals(demand, sample_demand(demand, travel, given, progress), days, seed, given, progress)
 
     def play(layout: Stations, part: Progress) -> Replay:
@@ -175,10 +193,17 @@ def evaluate_plan(
         progress.warn("Nobody lives in the area, so residents near a charger are not counted. Check POPULATION.")
         residents = None
     evaluator = Evaluator(demand, residents, rule, travel)
-    before, after = (
-        evaluator.standing(baseline, old_weights, play, progress.part(0, 0.5)),
-        evaluator.standing(stations, weights, play, progress.part(0.5, 1)),
-    )
+    if is_shared and not isinstance(days, ElectricDays):
+
+        def shared(layout: Stations, added: Floats | None, part: Progress, days: int = days) -> Standing:
+            near = evaluator.near(layout, part.part(0, 0.1))
+            return shared_standing(layout, added, demand, near, days, seed, travel, given, part.part(0.1, 1))
+
+        after = shared(stations, added_ports, progress.part(0, 0.5))
+        before = after if _is_same(baseline, stations) else shared(baseline, None, progress.part(0.5, 1))
+    else:
+        before = evaluator.standing(baseline, old_weights, play, progress.part(0, 0.5))
+        after = evaluator.standing(stations, weights, play, progress.part(0.5, 1))
     by_replay = measure == Measure.REPLAY
     if measure == Measure.AUTOMATIC:
         # The rule would count such a plan's ports against it, and not today's.

@@ -27,7 +27,8 @@ _EVENTS_BETWEEN_CHECKS = 2000
 class Replay:
     """One entry for each request over `days` days. `station` is where it was served, or else why it was refused.
 
-    `kwh` is what it got, and `end_charge` what each EV has left, if whole days were played.
+    `kwh` is what it got, and `end_charge` what each EV has left, if whole days were played. In the shared network,
+    `outcomes` is the kWh a day by kind of driver, and by near, far, all busy and out of reach.
     """
 
     days: int
@@ -41,6 +42,7 @@ class Replay:
     distance: Floats
     kwh: Floats
     end_charge: Floats | None = None
+    outcomes: Floats | None = None
 
     def a_day(self, values: Any = 1.0) -> Floats:
         """The daily sum at each station."""

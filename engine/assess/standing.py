@@ -49,11 +49,12 @@ class Evaluator:
         self._demand, self._residents, self._rule, self._travel = demand, residents, rule, travel
         self._model = LoadModel(demand, rule.assumptions)
 
-    def _near(self, stations: Stations, progress: Progress) -> Floats:
+    def near(self, stations: Stations, progress: Progress) -> Floats:
         if self._residents is None or not len(stations):
             return np.zeros(0 if self._residents is None else len(self._residents))
         walk = replace(self._rule.assumptions, radius_m=self._rule.assumptions.walk_m, decay=0)
-        travel = self._travel if self._travel.by_position and self._travel.unit == "m" else STRAIGHT_LINE
+        on_foot = self._travel.by_kind()[0]
+        travel = on_foot if on_foot.by_position and on_foot.unit == "m" else STRAIGHT_LINE
         shares = drawn_shares(self._residents, stations, travel, walk, progress)
         return self._residents.kwh_day * np.minimum(shares.T @ np.ones(len(stations)), 1)
 
@@ -88,7 +89,7 @@ class Evaluator:
             sized,
             self._demand.places,
             self._demand.kwh_day * (shares.T @ ratio(sized.kwh_day, sized.drawn_kwh)),
-            self._near(stations, progress.part(0.3, 0.6)),
+            self.near(stations, progress.part(0.3, 0.6)),
             arriving.sum(axis=2),
             most_kwh,
             hourly_kw(stations, arriving, sized.peak_kw, given, progress.quiet()).sum(axis=0),

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..assumptions import DEFAULTS
-from ..data import NO_STATIONS, Demand, Stations
+from ..data import NO_STATIONS, Demand, Stations, with_known_ports
 from ..errors import InfeasibleError, InputError
+from ..network.use import shared_stations, used
 from ..progress import Progress
 from ..siting.common.enums import SERVING, WITH_DECAY, Objective
 from ..siting.common.plan import AnyPlan, Plan
@@ -97,6 +98,33 @@ def _year(
     return replace(plan.sized, stations=plan.stations.changed(required=stations.join(added).required)), plan
 
 
+def _shared_year(
+    demand: Demand,
+    sites: Stations | None,
+    stations: Stations,
+    before: SizedStations | None,
+    money: float,
+    options: dict[str, Any],
+    progress: Progress,
+) -> tuple[SizedStations, Plan | None]:
+    """As `_year`, for the shared network, in which every station but a competitor's may gain ports."""
+    given, travel = options.get("assumptions", DEFAULTS), options.get("travel", STRAIGHT_LINE)
+    stations = with_known_ports(stations, given.unknown_ports, progress)
+    old, built = (stations.take(np.flatnonzero(among)) for among in (~stations.new, stations.new))
+    kept = old.ports if before is None or before.added_ports is None else (before.stations.ports - before.added_ports)
+    try:
+        budget = max(money - (0 if before is None else before.cost), 0)
+        plan = optimize_sites(demand, sites, old, **options | {"budget": budget}, built=built, progress=progress)
+    except InfeasibleError as error:
+        if sites is not None and sites.required.any():
+            raise
+        progress.warn(f"nothing is added. {error}")
+        plan = None
+    after = stations if plan is None else plan.stations.changed(new=np.arange(len(plan.stations)) >= len(old))
+    accounts = used(after, demand, travel, given, progress.quiet()).accounts
+    return shared_stations(after, np.vstack([kept, np.zeros((len(after) - len(kept), 2))]), accounts, given), plan
+
+
 def plan_phases(
     demand: Demand,
     candidates: Stations | None = None,
@@ -131,6 +159,7 @@ def plan_phases(
         raise InputError(f"Give GROWTHS one fraction above -1, or one for each of the {len(budgets)} years.")
     stations = (NO_STATIONS if existing is None else existing).changed(new=False)
     row, (rank, year) = np.full(len(stations), -1), np.zeros((2, len(stations)), dtype=int)
+    is_shared = options.get("objective") == Objective.SHARED_NETWORK
     paid, phases = np.zeros(len(stations)), list[Phase]()
     for number, (money, growth) in enumerate(zip(np.cumsum(budgets), np.cumprod(1 + np.array(growths))), 1):
         part, grown = progress.part((number - 1) / len(budgets), number / len(budgets)), demand.scaled(growth)
@@ -138,9 +167,13 @@ def plan_phases(
         free = None if candidates is None else np.setdiff1d(np.arange(len(candidates)), row)
         sites = None if candidates is None or free is None else candidates.take(free)
         try:
-            sized, plan = _year(grown, sites, stations, float(money), options, part)
+            if is_shared:
+                before = phases[-1].sized if phases else None
+                sized, plan = _shared_year(grown, sites, stations, before, float(money), options, part)
+            else:
+                sized, plan = _year(grown, sites, stations, float(money), options, part)
         except InfeasibleError as error:
-            if number == len(budgets):
+            if number == len(budgets) or is_shared:
                 raise
             part.warn(f"no station is added. {error}")
             sized, plan = _resized(stations, grown, 0, options, part.quiet()), None
@@ -152,7 +185,7 @@ def plan_phases(
         spent = sized.station_costs - np.append(paid, np.zeros(len(row) - len(paid)))
         stations, paid = sized.stations, sized.station_costs
         phases.append(Phase(sized, row, rank, year, spent, float(growth), float(money - sized.cost), *gaps))
-    if plan is None or options.get("objective", Objective.REGIONAL) not in SERVING:
+    if not is_shared and (plan is None or options.get("objective", Objective.REGIONAL) not in SERVING):
         # The last year's plan has not spoken for the stations of earlier years.
         warn_of_shortfalls(sized, progress)
     return phases

@@ -15,6 +15,7 @@ from ..siting.common.enums import SERVING, Objective, Solver
 from ..siting.common.plan import Plan
 from ..siting.common.priority import Priority
 from ..siting.common.request import Request, check_destinations
+from ..siting.network.optimize import optimize_network
 from ..siting.served.optimize import optimize_served
 from ..siting.solver.clock import Clock
 from ..sizing.rule import PortRule, Sizing
@@ -58,6 +59,9 @@ def optimize_sites(
     For the regional, individual and coverage objectives, the ports are chosen with the sites, so a station may be
     smaller than its demand wants. For the others it gets all that it needs within its limits.
 
+    The shared network chooses sites, kinds and ports together, and may add ports at existing stations. Without a budget
+    it finds the least cost that meets the targets of the assumptions; `count` is then only a limit.
+
     Args:
         demand: The energy wanted each day, at points or over polygons.
         candidates: The sites to choose from. Without them, stations may lie anywhere in the area.
@@ -85,19 +89,21 @@ def optimize_sites(
     Returns:
         The plan: its `stations`, the existing ones first, with their build order in `rank`; its `cost`, `served_kwh`
         and `objective_value`; the `bound`, `gap` and `added_gap`; and the demand's `allocation` and `unserved` part.
+        A plan for the shared network also has `near_kwh`, and `stop`, which says what ended the building.
     """
     progress = progress or Progress()
     objective, existing = Objective(objective), NO_STATIONS if existing is None else existing
     demand.require_some()
     _check_choices(objective, Solver(solver), Sizing(sizing), candidates, travel)
     _check_sizes(count if candidates is None else None, (sparrows, iterations) if solver else None)
-    if count is None and budget is None and objective != Objective.FEWEST_SITES:
+    is_shared = objective == Objective.SHARED_NETWORK
+    if count is None and budget is None and objective != Objective.FEWEST_SITES and not is_shared:
         count = DEFAULT_COUNT if candidates is None else max(min(DEFAULT_COUNT, len(candidates)), 1)
         progress.warn(f"Neither COUNT nor BUDGET was given, so the plan has {count} new stations.")
     built = NO_STATIONS if built is None else built.changed(new=True, competitor=False)
     if len(built) and budget is None and objective in SERVING:
         raise InputError("To go on from the stations that are built, give a budget that covers them too.")
-    if budget is None and not limit_ports:
+    if budget is None and not limit_ports and not is_shared:
         assumptions = replace(assumptions, max_ports=0)
     most, money = (np.inf if limit is None else limit for limit in (count, budget))
     request = Request(
@@ -110,9 +116,15 @@ def optimize_sites(
         min_spacing_m,
         area,
         built,
-        wants_exact_count=bool(np.isfinite(most) and np.isinf(money)) and objective != Objective.FEWEST_SITES,
+        wants_exact_count=bool(np.isfinite(most) and np.isinf(money))
+        and objective != Objective.FEWEST_SITES
+        and not is_shared,
     )
     clock = Clock(time_limit_s, progress)
+    if is_shared:
+        shared = optimize_network(request, candidates, priority, clock, seed, progress)
+        clock.warn_if_ran_out()
+        return replace(shared, has_candidates=candidates is not None)
     plan = optimize_served(
         request,
         candidates,
@@ -131,7 +143,7 @@ def optimize_sites(
             f"The bound is loose here: what the plan adds is within {plan.added_gap:.1%} of the best over the "
             f"{plan.sites_weighed:,} sites weighed, and may be much nearer."
         )
-    return plan
+    return replace(plan, has_candidates=candidates is not None)
 
 
 def _check_choices(

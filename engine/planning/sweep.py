@@ -12,10 +12,12 @@ from scipy.sparse import csr_matrix, vstack
 
 from ..arrays import Floats, ratio, sums_by
 from ..assumptions import DEFAULTS
-from ..data import NO_STATIONS, Demand, Stations
+from ..data import NO_STATIONS, Demand, Stations, with_known_ports
 from ..errors import InfeasibleError, InputError
 from ..geometry import Polygons
 from ..jobs import run_jobs
+from ..network.accounts import BUSY
+from ..network.use import used
 from ..progress import Progress
 from ..siting.common.enums import Objective
 from ..sizing.power import power_kw
@@ -64,6 +66,24 @@ class _Job:
     shares: csr_matrix
     own: int
     options: dict[str, Any]
+    is_shared: bool
+
+    def shared(self, stations: Stations, progress: Progress) -> Floats:
+        """By place: what the shared network serves, and what its new stations there do."""
+        travel, given = self.options.get("travel", STRAIGHT_LINE), self.options.get("assumptions", DEFAULTS)
+        sized = used(
+            with_known_ports(stations, given.unknown_ports, progress), self.demand, travel, given, progress.quiet()
+        )
+        served = sized.accounts.by_row[..., :BUSY].sum(axis=(1, 2))
+        return np.array([self.shares @ served, self.by_place(stations, sized.kwh_day * stations.new, progress)])
+
+    def by_place(self, stations: Stations, values: Floats, progress: Progress) -> Floats:
+        inside = (
+            np.zeros(0)
+            if self.districts is None
+            else sums_by(zone_of(stations.xy, self.districts, progress) + 1, values, self.shares.shape[0])[1:]
+        )
+        return np.append(values.sum(), inside)
 
     def served(self, stations: Stations, taken: Floats, progress: Progress) -> Floats:
         """By place, with the sweep's own decay whatever the objective. `taken` is each station's share served."""
@@ -85,14 +105,9 @@ def _solve(job: _Job, progress: Progress) -> tuple[Floats | None, list[str]]:
         return None, [*warnings, f"Nothing is built. {error}"]
     stations, places = plan.stations, job.shares.shape[0]
     taken = np.where(stations.new, ratio(plan.sized.kwh_day, plan.sized.drawn_kwh), 1)
-    served = job.served(stations, np.column_stack([taken, taken * stations.new]), progress)
-    place = (
-        np.zeros(len(stations), dtype=int)
-        if job.districts is None
-        else zone_of(stations.xy, job.districts, progress) + 1
-    )
-    built = np.array([sums_by(place, values, places) for values in (stations.new, plan.sized.station_costs)])
-    built[:, 0] = built.sum(axis=1)
+    taken = np.column_stack([taken, taken * stations.new])
+    served = job.shared(stations, progress) if job.is_shared else job.served(stations, taken, progress)
+    built = [job.by_place(stations, values, progress) for values in (stations.new, plan.sized.station_costs)]
     gaps = np.where(np.arange(places) == job.own, [[plan.gap], [plan.added_gap]], np.nan)
     return np.vstack([served, built, gaps]), warnings
 
@@ -150,8 +165,15 @@ def sweep_budgets(
     for objective, budget, own in ((a, b, c) for a in objectives for b in amounts.tolist() for c in owners):
         area = {"area": districts.take(np.array([own - 1]))} if own and districts is not None else {}
         changed = options | {"objective": Objective(objective), "budget": budget} | area
-        jobs.append(_Job(demand, candidates, existing, districts, shares, own, changed))
-    today = jobs[0].served(existing, np.ones((len(existing), 1)), progress)[0]
+        jobs.append(
+            _Job(demand, candidates, existing, districts, shares, own, changed, Objective.SHARED_NETWORK in objectives)
+        )
+    first = jobs[0]
+    today = (
+        first.shared(existing, progress)
+        if first.is_shared
+        else first.served(existing, np.ones((len(existing), 1)), progress)
+    )[0]
     nothing = np.vstack([today, np.zeros((3, len(today))), np.full((2, len(today)), np.nan)])
     figures = np.tile(nothing, (len(objectives) * len(amounts), 1, 1))
     said: dict[str, _Job] = {}
