@@ -37,8 +37,12 @@ def ticks_as(write: Callable[[float], str] = "{:,g}".format) -> Any:
 
 
 def svg_of(axes: Any) -> bytes:
+    from matplotlib import rc_context
+
     drawn = io.BytesIO()
-    axes.figure.savefig(drawn, format="svg", dpi=150, bbox_inches="tight", metadata={"Date": None, "Creator": None})
+    # Without a salt, the ids in the file are random.
+    with rc_context({"svg.hashsalt": "chargeplanner"}):
+        axes.figure.savefig(drawn, format="svg", dpi=150, bbox_inches="tight", metadata={"Date": None, "Creator": None})
     return drawn.getvalue()
 
 

@@ -11,6 +11,7 @@ from ..assess.evaluate import GROUPS, Evaluation
 from ..assess.replay import ALL_BUSY, OUT_OF_REACH
 from ..assess.standing import Standing
 from ..assumptions import Assumptions
+from ..network.use import SharedStations
 from . import charts
 from .page import Page, Percent, Tenths
 
@@ -39,7 +40,10 @@ def _figures(found: Evaluation, one: Standing, given: Assumptions) -> Iterator[t
     if found.residents is not None:
         yield f"Residents within {given.walk_m:,.0f} m of a charger", round(one.near.sum())
         yield "Share of all residents", near_share(found, one)
-    yield "Stations short of ports for their demand", (one.sized.unmet_kwh > 0).sum()
+    if isinstance(one.sized, SharedStations):
+        yield "Stations that are often full", sum(map(bool, one.sized.flag))
+    else:
+        yield "Stations short of ports for their demand", (one.sized.unmet_kwh > 0).sum()
     yield "Replay: energy delivered (kWh a day)", round(replay.served_kwh)
     yield "Replay: sessions a day", round(replay.a_day().sum())
     yield "Replay: requests with no suitable port near enough", Percent(replay.share(OUT_OF_REACH))
@@ -55,6 +59,8 @@ def add_before_and_after(page: Page, found: Evaluation, given: Assumptions) -> N
     page.heading("Before and after")
     before, after = (dict(_figures(found, one, given)) for one in (found.before, found.after))
     page.table(["", "Today", "With the plan"], [(name, before[name], value) for name, value in after.items()])
+    if isinstance(found.after.sized, SharedStations):
+        return
     fading = ", and counts for less the farther away it is" if given.decay else ""
     days = "a day" if found.after.replay.days == 1 else f"{found.after.replay.days} days"
     page.paragraph(
@@ -68,7 +74,7 @@ def add_before_and_after(page: Page, found: Evaluation, given: Assumptions) -> N
         if found.is_by_replay
         else f"Demand is served by its nearest station within reach{fading}. A new station serves no more than its "
         "ports can, while an existing one is credited with all that comes to it, up to its full power day and "
-        "night. So the replay is the stricter test."
+        "night. In the replay, drivers may go on to another station, and ports limit every one."
     )
 
 

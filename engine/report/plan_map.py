@@ -72,7 +72,12 @@ def _draw_scale(axes: Any, box: Floats) -> None:
 
 
 def plan_map(
-    demand: Demand, stations: Stations, rank: Floats, roads: Lines | None, zones: Polygons | None, progress: Progress
+    demand: Demand,
+    stations: Stations,
+    rank: Floats | None,
+    roads: Lines | None,
+    zones: Polygons | None,
+    progress: Progress,
 ) -> bytes:
     """North is up. New stations carry their place in the build order."""
     box = _frame(demand, stations)
@@ -80,17 +85,22 @@ def plan_map(
     _draw_demand(axes, demand, box, progress)
     if backdrop := roads or zones:
         _draw_paths(axes, backdrop, 0.3 if box[2] - box[0] > 10_000 else 0.5, 0.55)
-    old, new, numbered = stations.xy[~stations.new], stations.xy[stations.new], stations.new.sum() <= _MOST_NUMBERS
+    old, new = stations.xy[~stations.new], stations.xy[stations.new]
+    numbered, crowded = rank is not None and len(new) <= _MOST_NUMBERS, len(stations) > 400
+    hubs = stations.xy[stations.ports[:, 1] > 0] if not numbered else new[:0]
     for xy, size, colour, label in (
-        (old, 14 if len(old) > 100 else 36, "#3c434b", "Existing station"),
-        (new, 150 if numbered else 24, BLUE, "New station"),
+        (old, 6 if crowded else 14 if len(old) > 100 else 36, "#3c434b", "Existing station"),
+        (new, 150 if numbered else 7 if crowded else 24, BLUE, "New station"),
+        (hubs, 60 if len(hubs) < 100 else 12, "#7b3294", "With fast ports"),
     ):
         if len(xy):
-            axes.scatter(*xy.T, size, colour, edgecolors="white", linewidths=0.6, label=label, zorder=3)
-    for (x, y), number in zip(new, rank[stations.new]) if numbered else []:
+            axes.scatter(
+                *xy.T, size, colour, edgecolors="white", linewidths=0.2 if size < 10 else 0.6, label=label, zorder=3
+            )
+    for (x, y), number in zip(new, rank[stations.new]) if rank is not None and numbered else []:
         axes.text(x, y, f"{number:.0f}", color="white", fontsize=7, weight="bold", ha="center", va="center_baseline")
     _draw_scale(axes, box)
     axes.set(xlim=box[::2], ylim=box[1::2], aspect="equal")
     axes.set_axis_off()
-    axes.legend(frameon=False, ncol=2, loc="upper center", bbox_to_anchor=(0.5, 0))
+    axes.legend(frameon=False, ncol=3, loc="upper center", bbox_to_anchor=(0.5, 0))
     return svg_of(axes)

@@ -14,14 +14,16 @@ from ..assess.fairness import with_shares
 from ..assumptions import Assumptions
 from ..data import Stations
 from ..geometry import Lines, Polygons
+from ..network.use import SharedStations
 from ..progress import Progress
 from ..sizing.costs import Prices
 from .comparison import add_before_and_after, add_four_groups, add_hours, near_share
 from .page import Footing, Page, Percent, Tenths
 from .plan_map import plan_map
 from .sentences import nearness, ports_phrase
+from .shared_page import maps_by_cause, shared_nearness, shared_sentence, where_it_ends
 
-_MOST_ZONES = 40
+_MOST_ZONES, _MOST_STATIONS = 40, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class Context:
     about_demand: Sequence[str] = ()
     added_gap: float = np.nan
     sites: str = "the sites weighed"
+    is_least_cost: bool = False
 
 
 def growth_sentence(stations: Stations, added_ports: Floats | None, costs: Floats) -> str:
@@ -66,6 +69,7 @@ def evaluation_sentence(found: Evaluation, given: Assumptions) -> str:
         f"{found.demand.kwh_day.sum():,.0f} kWh wanted each day."
     )
     sentence += growth_sentence(stations, found.added_ports, found.costs)
+    sentence = shared_sentence(found) or sentence
     before, after = near_share(found, found.before), near_share(found, found.after)
     if not np.isnan(after):
         sentence += (
@@ -84,6 +88,9 @@ def _stations(page: Page, found: Evaluation, context: Context) -> None:
         page.table(list(columns), zip(*([column[row] for row in order] for column in columns.values())))
 
     page.heading("New stations in build order")
+    if isinstance(sized, SharedStations) and len(order) > _MOST_STATIONS:
+        order = order[:_MOST_STATIONS]
+        page.paragraph(f"These are the first {len(order):,} of {len(new):,}. The layer of stations has them all.")
     table(
         {
             "Slow ports": sized.stations.slow_ports,
@@ -122,6 +129,8 @@ def _costs(page: Page, found: Evaluation, given: Assumptions) -> None:
     rows: list[tuple[str, Any, float]] = [("Sites", len(new), prices.site.sum())]
     for name, ports, price in zip(("Slow ports", "Fast ports"), (new.slow_ports, new.fast_ports), prices.port.T):
         rows.append((name, ports.sum(), ports @ price))
+    if isinstance(found.after.sized, SharedStations):
+        rows.append(("Connections of hubs", (new.fast_ports > 0).sum(), (new.fast_ports > 0).sum() * given.hub_cost))
     grown = ~stations.new & (found.costs > 0)
     added = None if found.added_ports is None else np.sum(found.added_ports, axis=1)[grown].sum()
     rows.append(("Ports added at existing stations", added, found.costs[grown].sum()))
@@ -167,18 +176,26 @@ def plan_page(found: Evaluation, context: Context, footing: Footing, progress: P
             (stations.new.sum(), "new stations"),
             (found.cost, "to build"),
             (round(found.served_kwh - found.before.sized.served_kwh), "more kWh served a day"),
+            (Percent(found.near_kwh / found.demand.kwh_day.sum()), "of demand served near"),
             (near_share(found, found.after), "of residents near a charger"),
         ]
     )
     proof = None if np.isnan(context.gap) else nearness(context.gap, context.added_gap, context.sites)
-    if proof:
+    is_shared = isinstance(found.after.sized, SharedStations)
+    if proof and is_shared:
+        proof = shared_nearness(context.added_gap, context.sites, context.is_least_cost)
+    elif proof:
         page.paragraph(proof)
     if footing.warnings:
         page.paragraph("This plan comes with warnings, which are listed at the end.")
     page.chart(
         "Map of the plan", plan_map, found.demand, stations, context.rank, context.roads, context.zones, progress
     )
+    if is_shared:
+        where_it_ends(page, found, given)
     add_before_and_after(page, found, given)
+    if is_shared:
+        maps_by_cause(page, found, context.roads, context.zones, progress)
     if found.cost:
         _costs(page, found, given)
     if stations.new.any():
@@ -190,7 +207,7 @@ def plan_page(found: Evaluation, context: Context, footing: Footing, progress: P
         add_four_groups(page, found, given)
     page.heading("How near to the best")
     page.paragraph(
-        "These stations carry no gap from an optimiser, so that is not known."
+        "These stations carry no gap from an optimiser for the figures of this report, so that is not known."
         if proof is None
         else f"{proof} That is proven for the demand, prices and limits that the optimiser was given. "
         "It says nothing of how well they match the real world, nor of later changes to the plan."

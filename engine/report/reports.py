@@ -51,6 +51,7 @@ def _context(
     if plan is not None:
         sites = sites_phrase(plan, getattr(plan, "sites_weighed", 0))
         context = replace(context, gap=plan.gap, added_gap=plan.added_gap, sites=sites)
+        context = replace(context, is_least_cost=getattr(plan, "is_least_cost", False))
     if zones is not None:
         tables = [Breakdown("Who gains", zones.group_names, zones.by_group)] * (len(zones.group_names) > 1)
         tables.append(Breakdown("Results by zone", _labels(zone_names, [None] * len(zones.zones)), zones.by_zone))

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 def demand_sentence(estimate: DemandEstimate) -> str:
     source = "the use that was observed" if estimate.ev_count is None else f"{estimate.ev_count:,.0f} EVs"
     sentence = f"Demand is {estimate.kwh_day:,.0f} kWh a day in {len(estimate.demand):,} cells, from {source}."
+    if not np.isnan(estimate.demand.home).all():
+        home, visit, fast = estimate.demand.by_purpose.sum(axis=1) / estimate.kwh_day
+        sentence += f" {home:.0%} is charged near home, {visit:.0%} on visits and {fast:.0%} fast."
     if estimate.fit is not None and estimate.fit.skill is not None:
         sentence += f" On stations left out of the fit, the rank correlation is {estimate.fit.skill.spearman:.2f}."
     return sentence
@@ -33,12 +36,12 @@ def sites_phrase(plan: AnyPlan | HourlyPlan, count: int) -> str:
     """The `count` sites over which a plan's bound holds."""
     if not count:
         return "the sites weighed"
-    if (plan.candidate >= 0).any():
+    if getattr(plan, "has_candidates", False) or (plan.candidate >= 0).any():
         return f"the {count:,} usable candidates" if count > 1 else "the one usable candidate"
     return f"the {count:,} places weighed" if count > 1 else "the one place weighed"
 
 
-def _rounded_up(gap: float) -> str:
+def rounded_up(gap: float) -> str:
     return f"{np.ceil(gap * 1e4) / 1e4:.2%}"
 
 
@@ -46,11 +49,11 @@ def nearness(gap: float, added_gap: float = np.nan, sites: str = "the sites weig
     """How near a plan is to the best, with the added gap first where it is known and differs."""
     if not gap:
         return f"The plan is the best possible with {sites}."
-    if np.isnan(added_gap) or _rounded_up(added_gap) == _rounded_up(gap):
-        return f"The plan is within {_rounded_up(gap)} of the best possible with {sites}."
+    if np.isnan(added_gap) or rounded_up(added_gap) == rounded_up(gap):
+        return f"The plan is within {rounded_up(gap)} of the best possible with {sites}."
     return (
-        f"What the plan adds to the existing stations is within {_rounded_up(added_gap)} of the best possible with "
-        f"{sites}. For the whole network, the gap is {_rounded_up(gap)}."
+        f"What the plan adds to the existing stations is within {rounded_up(added_gap)} of the best possible with "
+        f"{sites}. For the whole network, the gap is {rounded_up(gap)}."
     )
 
 
@@ -63,7 +66,7 @@ def plan_sentence(plan: Plan) -> str:
 
 
 def years_sentence(added_gap: float, has_candidates: bool) -> str:
-    how = f"within {_rounded_up(added_gap)} of the best" if added_gap else "the best"
+    how = f"within {rounded_up(added_gap)} of the best" if added_gap else "the best"
     sites = "usable candidates" if has_candidates else "places weighed"
     return f"What each year adds is {how} possible with the {sites}, given what the earlier years built."
 
@@ -97,5 +100,7 @@ def fit_lines(estimate: DemandEstimate) -> list[str]:
 
 
 def demand_lines(estimate: DemandEstimate) -> list[str]:
+    if estimate.fit is None and not np.isnan(estimate.demand.home).all():
+        return ["No use was observed. Demand follows homes, places that are visited and traffic, and is untested here."]
     untested = "No use was observed. The pattern is that of Wang et al. (2025), and is untested for this area."
     return fit_lines(estimate) or [untested]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .sentences import _rounded_up, nearness, ports_phrase, sites_phrase
+from .sentences import nearness, ports_phrase, rounded_up, sites_phrase
 
 if TYPE_CHECKING:
     from ..siting.social.plan import SocialPlan
@@ -24,8 +24,8 @@ def social_sentence(plan: SocialPlan) -> str:
     sites += ", while the full stations stay as they are" * bool(plan.full)
     sites += ", if the weak connections are raised" * bool(plan.weak)
     near = (
-        f"The cost that the plan's choices can influence is within {_rounded_up(plan.added_gap)} of the least possible "
-        f"with {sites}. For the whole cost, the gap is {_rounded_up(plan.gap)}."
+        f"The cost that the plan's choices can influence is within {rounded_up(plan.added_gap)} of the least possible "
+        f"with {sites}. For the whole cost, the gap is {rounded_up(plan.gap)}."
     )
     return (
         f"{_works(plan)}; the capital needed is {plan.cost:,.0f}. Operator and drivers together "

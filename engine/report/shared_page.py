@@ -1,0 +1,145 @@
+"""The parts of a plan's report, and the sentences, that only the shared network has."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from ..arrays import Floats, ratio
+from ..assumptions import Assumptions
+from ..geometry import Lines, Polygons
+from ..network.accounts import Accounts
+from ..network.use import SharedStations
+from ..progress import Progress
+from .page import Page, Percent, Tenths
+from .plan_map import plan_map
+from .sentences import ports_phrase, rounded_up
+
+if TYPE_CHECKING:
+    from ..assess.evaluate import Evaluation
+    from ..assess.standing import Standing
+    from ..siting.network.optimize import SharedPlan
+
+_OUTCOMES = (
+    "Served near",
+    "Served far, at a second try",
+    "Not served: all ports busy",
+    "Not served: no port within reach",
+)
+# An outcome gets a map if it holds this share of the demand.
+_WORTH_A_MAP = 0.005
+
+
+def outcomes_sentence(sized: SharedStations) -> str:
+    outcomes = sized.accounts.outcomes.sum(axis=0)
+    near, far, busy, unreached = outcomes / outcomes.sum()
+    return (
+        f"Of the {outcomes.sum():,.0f} kWh wanted each day, {near:.1%} is served near and {far:.1%} far; {busy:.1%} "
+        f"finds all ports busy, and {unreached:.1%} has none within reach."
+    )
+
+
+def additions_sentence(sized: SharedStations) -> str:
+    stations, added = sized.stations, np.zeros((0, 2)) if sized.added_ports is None else sized.added_ports
+    slow, fast = added[~stations.new].sum(axis=0)
+    grown = f", and add {slow:,.0f} slow and {fast:,.0f} fast ports at existing stations" * bool(slow + fast)
+    return f"Build {ports_phrase(stations)}{grown}, for {sized.cost:,.0f}."
+
+
+def shared_sentence(found: Evaluation) -> str:
+    """The headline of an evaluation; empty for another measure."""
+    today, sized = found.before.sized, found.after.sized
+    if not (isinstance(today, SharedStations) and isinstance(sized, SharedStations)):
+        return ""
+    if found.before is found.after:
+        return outcomes_sentence(sized)
+    wanted = found.demand.kwh_day.sum()
+    return (
+        f"{additions_sentence(replace(sized, station_costs=found.costs))} {outcomes_sentence(sized)} Today "
+        f"{today.near_kwh / wanted:.1%} is served near and {today.far_kwh / wanted:.1%} far."
+    )
+
+
+def shared_sites_phrase(plan: SharedPlan) -> str:
+    """Existing stations that may grow are among them."""
+    sites = f"the {plan.sites_weighed:,} sites weighed" if plan.sites_weighed != 1 else "the one site weighed"
+    return sites if plan.hub_sites in (0, plan.sites_weighed) else f"{sites} ({plan.hub_sites:,} of them for hubs)"
+
+
+def shared_nearness(added_gap: float, sites: str, is_least_cost: bool) -> str:
+    claim = (
+        f"No plan with {sites} serves as much near for over {rounded_up(added_gap)} less."
+        if is_least_cost
+        else f"What the plan adds is within {rounded_up(added_gap)} of the best possible with {sites}."
+    )
+    return f"{claim} That bound is on the formula's figures, and is loose: it ignores that cars arrive at random."
+
+
+def shared_plan_lines(plan: SharedPlan) -> list[str]:
+    slow, fast = plan.sized.accounts.near_shares
+    return [
+        shared_nearness(plan.added_gap, shared_sites_phrase(plan), plan.is_least_cost),
+        f"{slow:.1%} of slow demand is served near, and {fast:.1%} of fast. The plan ends as {plan.stop.value}.",
+        f"{additions_sentence(plan.sized)} {outcomes_sentence(plan.sized)}",
+    ]
+
+
+def _accounts(one: Standing) -> Accounts:
+    return cast(SharedStations, one.sized).accounts
+
+
+def where_it_ends(page: Page, found: Evaluation, given: Assumptions) -> None:
+    before, after = _accounts(found.before).outcomes, _accounts(found.after).outcomes
+    played = found.after.replay.outcomes
+    replayed: Floats = after if played is None else played
+    columns = before.sum(axis=0), after.sum(axis=0), *after, replayed.sum(axis=0)
+    page.heading("Where every kWh ends")
+    page.table(
+        [
+            "",
+            "Today",
+            "With the plan",
+            "Its slow demand",
+            "Its fast demand",
+            "In the replay",
+            "kWh a day with the plan",
+        ],
+        [
+            (name, *(Percent(one[k] / one.sum() if one.any() else np.nan) for one in columns), round(columns[1][k]))
+            for k, name in enumerate(_OUTCOMES)
+        ],
+    )
+    second = (
+        f"One who finds none goes up to {given.far_reach_m:,.0f} out of the way."
+        if given.far_reach_m
+        else "There is no second try."
+    )
+    page.paragraph(
+        f"A driver looks for a free slow port within a walk of at most {given.slow_reach_m:,.0f} {found.unit}, or for "
+        f"a fast one within {given.fast_reach_m:,.0f}, and waits up to {given.patience_min:g} minutes at a fast one. "
+        f"{second} Ports limit every station. The figures come from a formula; the replay plays the same rules car by "
+        f"car, for {found.after.replay.days:,} days, as a check."
+    )
+    ports, kwh = found.after.sized.stations.ports.sum(axis=0), found.after.kwh.sum(axis=0)
+    busy = _accounts(found.after).busy_ports.sum(axis=(0, 2)) / 24
+    page.table(
+        ["With the plan", "Ports", "kWh a day at each", "Share of the time in use"],
+        [
+            (name, ports[k], Tenths(ratio(kwh, ports)[k]), Percent(ratio(busy, ports)[k]))
+            for k, name in enumerate(("Slow ports", "Fast ports"))
+            if ports[k]
+        ],
+    )
+
+
+def maps_by_cause(
+    page: Page, found: Evaluation, roads: Lines | None, zones: Polygons | None, progress: Progress
+) -> None:
+    by_row, stations = _accounts(found.after).by_row.sum(axis=1), found.after.sized.stations
+    for outcome, name in list(enumerate(_OUTCOMES))[1:]:
+        if by_row[:, outcome].sum() >= _WORTH_A_MAP * by_row.sum():
+            left = replace(found.demand, kwh_day=by_row[:, outcome], high_kwh=by_row[:, outcome])
+            page.heading(name)
+            page.chart(f"Map: {name.lower()}", plan_map, left, stations, None, roads, zones, progress)
