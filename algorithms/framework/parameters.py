@@ -30,6 +30,7 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
+ANY_SHAPE = QgsProcessing.SourceType.TypeVectorAnyGeometry
 RASTER = QgsProcessing.SourceType.TypeRaster
 
 FLEET = ("km_per_day", "kwh_per_km", "public_share", "public_share_street", "public_share_driveway", "evs_per_resident")

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...engine import Demand, InputError, Polygons
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, ratio
 from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
 
 _KINDS = {"": np.nan, "slow": 0.0, "fast": 1.0}
+PURPOSE_FIELDS = "home_kwh", "visit_kwh", "fast_kwh"
 
 
 def declare_demand(optional: bool = False) -> Iterator[p.Parameter]:
@@ -20,7 +21,8 @@ def declare_demand(optional: bool = False) -> Iterator[p.Parameter]:
         "DEMAND",
         "Demand",
         "Points or polygons with the energy wanted from public chargers, such as the output of Estimate Demand. "
-        "Fields named sessions, kind (slow or fast), hour and stay_h are used if present.",
+        "Fields named home_kwh, visit_kwh and fast_kwh, or sessions, kind (slow or fast), hour and stay_h, are used "
+        "if present.",
         [p.POINTS, p.POLYGONS],
         optional,
     )
@@ -46,6 +48,24 @@ def _kinds(table: Table) -> Floats:
     return np.array([_KINDS[text] for text in texts])
 
 
+def _purposes(run: Run, table: Table, kwh: Floats, fast: Floats) -> tuple[Floats, Floats]:
+    """The share of each row that is fast, and that of the rest which is charged near home."""
+    names = [table.find(name) for name in PURPOSE_FIELDS]
+    if not all(names):
+        if any(names):
+            found = " and ".join(filter(None, names))
+            run.progress.warn(f"{table.title}: {found} plays no part without all of {', '.join(PURPOSE_FIELDS)}.")
+        return fast, np.full(len(kwh), np.nan)
+    home, visit, quick = np.nan_to_num([table.numbers(name) for name in names])
+    total = home + visit + quick
+    if (differs := (total > 0) & (np.abs(total - kwh) > 0.01 * kwh + 1e-6)).any():
+        run.progress.warn(
+            f"{table.title}: in {differs.sum():,} rows, {', '.join(PURPOSE_FIELDS)} do not add up to the demand. "
+            "They only share it out there."
+        )
+    return np.where(total > 0, ratio(quick, total), fast), np.where(total > 0, ratio(home, home + visit), np.nan)
+
+
 def read_demand(run: Run) -> Demand:
     table = run.table("DEMAND")
     polygons: Polygons | None = None
@@ -66,13 +86,15 @@ def read_demand(run: Run) -> Demand:
     table.refuse(
         run.field(table, "HIGH_FIELD", "kwh_high"), high < kwh, f'is below "{name}"', "Give the top of each interval"
     )
+    fast, home = _purposes(run, table, kwh, _kinds(table))
     # The parts of a multi-point share its demand equally.
     share = 1 / np.bincount(row)[row]
     return Demand(
         xy,
         kwh[row] * share,
         sessions=table.numbers(table.find("sessions"))[row] * share,
-        fast=_kinds(table)[row],
+        fast=fast[row],
+        home=home[row],
         hour=table.numbers(table.find("hour"), most=24)[row] % 24,
         stay_h=np.where(stay_h == 0, np.nan, stay_h)[row],
         ids=np.array(read_ids(run, table, "DEMAND_ID_FIELD"), dtype=object)[row],

@@ -9,12 +9,15 @@ from ...engine.arrays import Floats
 from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
+from .sharing import is_shared
 
 
 def travel_measure(run: Run) -> str:
     """The text of the field `measured`."""
     if run.given("COST_MATRIX"):
         return "cost matrix"
+    if run.given("ROADS") and is_shared(run):
+        return "walking and driving by road"
     if run.given("ROADS") and run.declares("TRAVEL_MODE"):
         return engine.Mode(run.choice("TRAVEL_MODE")).name.lower().replace("_", " ") + " by road"
     return "straight line"
@@ -25,12 +28,21 @@ def is_measure(text: object) -> bool:
 
 
 def warn_if_measured_otherwise(run: Run, plan: Table) -> None:
+    warn_if_planned_by_another_model(run, plan)
     here = travel_measure(run)
     others = sorted(filter(is_measure, set(plan.texts(plan.find("measured"))) - {here}))
     if others:
         run.progress.warn(
             f"{plan.title} was planned with travel measured as {' and '.join(others)}, but here it is measured as "
             f"{here}, so the figures will differ from the plan's. Set ROADS, TRAVEL_MODE and COST_MATRIX as they were."
+        )
+
+
+def warn_if_planned_by_another_model(run: Run, plan: Table) -> None:
+    if plan.find("near_kwh") and not is_shared(run):
+        run.progress.warn(
+            f"{plan.title} was planned for the shared network, but another model is chosen here, so the figures will "
+            "differ from the plan's. Choose the shared network to get the same."
         )
 
 

@@ -17,7 +17,7 @@ from ..framework.run import Run
 from .rasters import read_raster
 from .surroundings import amounts
 
-_ZONE_FIELDS = ("EV_FIELD", "NO_PARKING_FIELD", "AMOUNT_FIELDS", "RATE_FIELDS")
+_ZONE_FIELDS = ("EV_FIELD", "NO_PARKING_FIELD", "JOBS_FIELD", "AMOUNT_FIELDS", "RATE_FIELDS")
 
 
 def declare_predictors() -> Iterator[p.Parameter]:
@@ -80,6 +80,8 @@ def read_predictors(run: Run, known: Surroundings, area: Polygons | None) -> Sur
             known = replace(known, evs=amounts(run, table, name))
         if name := run.field(table, "NO_PARKING_FIELD"):
             known = replace(known, without_parking=_share(run, table, name))
+        if name := run.field(table, "JOBS_FIELD"):
+            known = replace(known, jobs=amounts(run, table, name))
         for parameter, is_rate in (("AMOUNT_FIELDS", False), ("RATE_FIELDS", True)):
             for chosen in run.algorithm.parameterAsFields(run.parameters, parameter, run.context):
                 name = table.require(chosen, parameter)

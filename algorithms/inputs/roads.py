@@ -11,7 +11,7 @@ from ... import engine
 from ...engine import Progress
 from ...engine.arrays import Bools, Floats, Ints
 from ...engine.roads.attributes import KMH_PER_MPH, by_text, direction_of, level_of, speed_of
-from ...engine.roads.classes import class_speed, has_kerb
+from ...engine.roads.classes import class_capacity, class_speed, has_kerb, is_main
 from ...engine.roads.stretches import lines_among
 from ..framework import parameters as p
 from ..framework.reading.table import Table
@@ -121,6 +121,20 @@ def read_motor_roads(run: Run) -> engine.Lines:
     return roads.lines
 
 
+def read_traffic(run: Run) -> Floats | None:
+    """For each of the motor roads, its vehicles a day; or without counts, a figure that ranks the main roads."""
+    roads, table = read_roads(run), run.table("ROADS")
+    cars = roads.drivable if roads.drivable.any() else slice(None)
+    if run.given("FLOW_FIELD"):
+        name = run.field(table, "FLOW_FIELD")
+        flow = table.numbers(name)
+        if np.isnan(flow).any():
+            run.progress.warn(table.describe(name, np.isnan(flow), "is empty") + " Those roads draw no fast charging.")
+        return flow[cars]
+    flow = np.array(by_text(roads.classes, lambda name: is_main(name) * np.prod(class_capacity(name))), dtype=float)
+    return flow[cars] if flow[cars].any() else None
+
+
 def read_kerbs(run: Run) -> tuple[engine.Lines, Bools]:
     """The roads, and which of them have a kerb to park at."""
     roads, table = read_roads(run), run.table("ROADS")
@@ -130,9 +144,10 @@ def read_kerbs(run: Run) -> tuple[engine.Lines, Bools]:
     return roads.lines, usable
 
 
-def read_network(run: Run, progress: Progress) -> engine.RoadNetwork:
+def read_network(run: Run, progress: Progress, one_of_two: engine.Mode | None = None) -> engine.RoadNetwork:
     roads, table, for_traffic = read_roads(run), run.table("ROADS"), run.declares("CURVE")
     mode = engine.Mode.DRIVING_TIME if for_traffic else engine.Mode(run.choice("TRAVEL_MODE"))
+    mode = mode if one_of_two is None else one_of_two
     classes, usable = roads.classes, roads.drivable if mode.is_driving else roads.walkable
     if not for_traffic:
         unit, way = "minutes" if mode.is_time else "metres", "by car" if mode.is_driving else "on foot"
@@ -141,7 +156,7 @@ def read_network(run: Run, progress: Progress) -> engine.RoadNetwork:
         progress.info(f"{table.title}: {(~usable).sum():,} roads are not built or are closed to this mode of travel.")
     automatic = engine.Crossings.KEEP_APART if roads.is_noded else engine.Crossings.AUTOMATIC
     for name, used in (("DIRECTION_FIELD", mode.is_driving), ("SPEED_FIELD", mode == engine.Mode.DRIVING_TIME)):
-        if run.given(name) and not used:
+        if run.given(name) and not used and (one_of_two is None or name == "SPEED_FIELD"):
             progress.warn(f"{name} plays no part in this TRAVEL_MODE, which is {mode.name.lower().replace('_', ' ')}.")
     return engine.RoadNetwork(
         roads.lines,

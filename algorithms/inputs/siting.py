@@ -8,6 +8,7 @@ from typing import TypedDict
 from ...engine import Assumptions
 from ..framework import parameters as p
 from ..framework.run import Run
+from .sharing import is_shared
 from .stations import declare_overrides
 
 
@@ -81,9 +82,12 @@ def read_limits(run: Run) -> Limits:
     """Keywords for the engine. A count or budget of 0 beside the other limit means none, as a spin box may hold 0."""
     count, budget = run.whole("COUNT") if run.given("COUNT") else None, run.number_or_none("BUDGET")
     if count == 0 and (
-        budget or run.declares("BUDGETS") or (run.declares("OBJECTIVE") and run.choice("OBJECTIVE") == 4)
+        budget or run.declares("BUDGETS") or (run.declares("OBJECTIVE") and run.choice("OBJECTIVE") in (4, 7))
     ):
         count = None
+    if budget == 0 and not count and is_shared(run) and not run.declares("BUDGETS"):
+        run.progress.warn("A BUDGET of 0 is taken as no budget, so the plan is the cheapest that meets the targets.")
+        budget = None
     if budget == 0 and count:
         run.progress.warn("A BUDGET of 0 is taken as no budget, so only COUNT limits the plan.")
         budget = None

@@ -11,6 +11,7 @@ from ..framework import parameters as p
 from ..framework.run import Run
 from .demand import declare_demand, read_demand
 from .roads import declare_roads
+from .sharing import declare_building, opening_on_the_last, warn_of_other_models
 from .siting import Limits, declare_sites, declare_tuning, read_limits
 from .stations import StationLayer, read_candidates, read_standing
 from .travel import TravelKeyword, declare_matrix, read_travel
@@ -23,6 +24,7 @@ OBJECTIVES = (
     "Fewest sites",
     "Least worst distance",
     "Market share",
+    "Shared network: kerbside and hubs",
 )
 
 
@@ -55,9 +57,8 @@ class SitingRequest:
 def declare_request(limits: Iterable[p.Parameter]) -> Iterator[p.Parameter]:
     yield from declare_demand()
     yield from declare_sites()
-    yield p.choice(
-        "OBJECTIVE", "Objective", "What the plan should be best at. The first three serve the most demand.", OBJECTIVES
-    )
+    text = "What the plan should be best at. The shared network is nearest to how real ones are used."
+    yield opening_on_the_last(p.choice("OBJECTIVE", "Objective", text, OBJECTIVES))
     yield from limits
     yield from p.advanced(
         p.area("New stations must lie in this. By default the extent of the demand."),
@@ -100,6 +101,7 @@ def declare_request(limits: Iterable[p.Parameter]) -> Iterator[p.Parameter]:
             ["Wait target", "Energy capacity"],
         ),
         *declare_tuning(),
+        *declare_building(),
         *declare_roads("Measure distance by road instead of in straight lines."),
         *declare_matrix("CANDIDATES"),
         p.choice(
@@ -123,6 +125,7 @@ def _priority(run: Run) -> engine.Priority | None:
 
 
 def read_request(run: Run) -> SitingRequest:
+    warn_of_other_models(run)
     demand = read_demand(run)
     candidates = read_candidates(run)
     standing, existing = read_standing(run, "EXISTING", "COMPETITORS")

@@ -17,6 +17,7 @@ from ..framework.reading.joins import ids_of, respelled
 from ..framework.reading.table import Table
 from ..framework.run import Run
 from .roads import read_network
+from .sharing import is_shared
 
 _MATRIX_FIELDS = (
     ("ORIGIN_FIELD", "origin_id"),
@@ -53,6 +54,15 @@ def read_travel(run: Run, progress: Progress) -> TravelKeyword:
     if run.given("COST_MATRIX"):
         progress.info("Trips are measured in the cost matrix's unit.")
         return {"travel": _matrix(run)}
+    if run.given("ROADS") and is_shared(run):
+        if run.choice("TRAVEL_MODE"):
+            run.progress.warn(
+                "TRAVEL_MODE plays no part in the shared network: it walks to slow ports and drives to fast ones."
+            )
+        walk = read_network(run, progress.part(0, 0.5), engine.Mode.WALKING_DISTANCE)
+        return {
+            "travel": engine.WalkAndDrive(walk, read_network(run, progress.part(0.5, 1), engine.Mode.DRIVING_DISTANCE))
+        }
     if run.given("ROADS"):
         return {"travel": read_network(run, progress)}
     if run.choice("TRAVEL_MODE"):

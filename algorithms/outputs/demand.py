@@ -9,12 +9,15 @@ import numpy as np
 from ...engine import Demand
 from ..framework.writing.fields import columns
 from ..framework.writing.outputs import Outputs
+from ..inputs.demand import PURPOSE_FIELDS
 
 
 def write_demand(outputs: Outputs, name: str, demand: Demand) -> None:
     if demand.polygons is not None and outputs.wanted(name):
         density = demand.kwh_day / demand.polygons.areas * 1e6
         values = columns(id=range(1, len(demand) + 1), kwh_day=demand.kwh_day, kwh_km2=density)
+        if not np.isnan(demand.home).all():
+            values += columns(**dict(zip(PURPOSE_FIELDS, demand.by_purpose)))
         outputs.layer(name, demand.polygons, values, "demand")
 
 

@@ -24,6 +24,7 @@ from .station_ids import distinct_ids, filled_column
 if TYPE_CHECKING:
     from ...engine.siting.common.plan import AnyPlan
     from ...engine.siting.hourly.plan import HourlyPlan
+    from ...engine.siting.network.optimize import SharedPlan
     from ...engine.sizing.stations import SizedStations
 
 
@@ -38,6 +39,7 @@ def sized_columns(sized: SizedStations, **more: Iterable[object]) -> list[Column
         slow_ports=stations.slow_ports,
         fast_ports=stations.fast_ports,
         kwh_day=sized.kwh_day,
+        **shared_columns(sized),
         cost=sized.station_costs,
         wait_min=sized.wait_min,
         util=sized.util,
@@ -52,6 +54,20 @@ def sized_columns(sized: SizedStations, **more: Iterable[object]) -> list[Column
         **({"bus": stations.bus} if any(bus is not None for bus in stations.bus) else {}),
         **{name: values for name, values in robust.items() if sized.protection is not None and values is not None},
     ) + added_columns(stations, sized.added_ports)
+
+
+def shared_columns(sized: SizedStations) -> dict[str, Floats]:
+    """What each station serves at the first try and at the second, if drivers share them."""
+    from ...engine.network.use import SharedStations
+
+    if not isinstance(sized, SharedStations):
+        return {}
+    return {"near_kwh": sized.accounts.near_kwh.sum(axis=1), "far_kwh": sized.accounts.far_kwh.sum(axis=1)}
+
+
+def without_gaps(made: list[Column]) -> list[Column]:
+    """An optimiser's gap says nothing of other ports than its own."""
+    return [column for column in made if column.name not in ("gap", "added_gap", "gap_over", "gap_of")]
 
 
 def plan_columns(
@@ -69,6 +85,7 @@ def labelled(
 ) -> list[Column]:
     """All the fields of a plan. Every station gets an id, and competitors are marked, so that later steps agree."""
     from ...engine.report.sentences import sites_phrase
+    from ...engine.siting.network.optimize import SharedPlan
 
     stations, parts = plan.stations, [layer.everything for layer in standing]
     new = (None if candidates is None else candidates.table, plan.candidate[stations.new])
@@ -78,6 +95,8 @@ def labelled(
         added_gap=np.where(stations.new, plan.added_gap, np.nan),
         gap_over=[sites if is_new else None for is_new in stations.new],
     )
+    if isinstance(plan, SharedPlan):
+        proof = without_gaps(proof) + _shared_proof(plan)
     made = with_user_columns([*parts, new], ours + proof)
     given = [f"new {rank}" if one is None else str(one) for one, rank in zip(stations.ids, plan.rank.tolist())]
     ids = distinct_ids(given)
@@ -88,6 +107,14 @@ def labelled(
             made, "role", ["competitor" if one else None for one in stations.competitor], len(made), True
         )
     return made
+
+
+def _shared_proof(plan: SharedPlan) -> list[Column]:
+    from ...engine.report.shared_page import shared_sites_phrase
+
+    proof = {"gap": plan.gap, "added_gap": plan.added_gap, "gap_over": shared_sites_phrase(plan)}
+    proof["gap_of"] = "cost" if plan.is_least_cost else "served demand"
+    return columns(**{name: [value if new else None for new in plan.stations.new] for name, value in proof.items()})
 
 
 def labels_of(names: list[object], ids: list[object]) -> list[str]:

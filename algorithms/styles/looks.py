@@ -86,6 +86,30 @@ def _categories(layer: QgsVectorLayer, field: str, symbols: dict[str, QgsSymbol]
     layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
 
 
+def _kerbside_and_hubs() -> list[tuple[str, str, QgsSymbol]]:
+    """Small dots for the many slow sites, and diamonds for the few hubs. What the plan pays for has a colour."""
+    rules = []
+    for name, kind, shape, size in (("slow ports", "not ", "circle", 1.7), ("fast ports", "", "diamond", 4.2)):
+        for label, condition, colour in (
+            ("Existing", "status = 'existing' and coalesce(cost, 0) = 0", _GREY),
+            ("Enlarged", "status = 'existing' and cost > 0", "#2e8b57"),
+            ("New", "status = 'new'", _BLUE),
+        ):
+            chosen = f"{condition} and {kind}coalesce(fast_ports, 0) > 0"
+            rules.append((f"{label}, with {name}", chosen, _marker(colour, size, shape)))
+    return rules
+
+
+def _outcomes(layer: QgsVectorLayer) -> None:
+    colours = {
+        "served near": "#d3dfeb",
+        "served far": "#fdd27f",
+        "all ports busy": "#7b3294",
+        "no port within reach": _RED,
+    }
+    _categories(layer, "outcome", {name: _any_shape(layer, colour, 1.8) for name, colour in colours.items()})
+
+
 def _stations(layer: QgsVectorLayer) -> None:
     short, rules = "coalesce(unmet_kwh, 0) > 0" if layer.fields().lookupField("unmet_kwh") >= 0 else "", []
     for status, colour, size in (("existing", _GREY, 1.9), ("new", _BLUE, 3.4)):
@@ -97,8 +121,10 @@ def _stations(layer: QgsVectorLayer) -> None:
             rules.append(
                 (f"{status.title()}, short of ports", f"{chosen} and {short}", _marker(colour, size + 1, "triangle"))
             )
-    _rules(layer, rules)
-    if layer.fields().lookupField("rank") >= 0:
+    _rules(layer, _kerbside_and_hubs() if layer.fields().lookupField("near_kwh") >= 0 else rules)
+    if layer.fields().lookupField("rank") >= 0 and (
+        layer.fields().lookupField("near_kwh") < 0 or layer.featureCount() <= 150
+    ):
         settings, text = QgsPalLayerSettings(), QgsTextFormat()
         text.setSize(8)
         text.setColor(QColor(_BLUE))
@@ -196,7 +222,17 @@ LOOKS: dict[str, Callable[[QgsMapLayer], None]] = {
             "no candidate within reach": _marker(_RED, 1.8),
             "no route to any site": _marker("#000000", 1.8),
             "station is full": _marker("#7b3294", 1.8),
+            "all ports busy": _marker("#7b3294", 1.8),
+            "no port within reach": _marker(_RED, 1.8),
         },
+    ),
+    "outcomes": _outcomes,
+    "reaches": lambda layer: _rules(
+        layer,
+        [
+            ("Drive to fast ports", "kind = 'fast'", _fill("0,0,0,0", "123,50,148,150", 0.3)),
+            ("Walk to slow ports", "kind = 'slow'", _fill("18,89,168,28", "18,89,168,90", 0.1)),
+        ],
     ),
     "outline": _single(lambda: _fill("0,0,0,0", _GREY, 0.4)),
     "population": lambda layer: _graduated(layer, "population", _BLUES, "residents"),

@@ -16,7 +16,7 @@ from .fields import FIELDS, NUMBER, TEXT, Column, new_field
 # Fields that an algorithm reads and writes again, so that nothing is lost by replacing them.
 _READ = (
     *("slow_ports", "fast_ports", "site_cost", "slow_cost", "fast_cost", "max_ports", "cap_kwh", "cable_m", "bus"),
-    *("add_slow", "add_fast", "added_gap", "gap_over", "gap"),
+    *("add_slow", "add_fast", "added_gap", "gap_over", "gap", "gap_of", "near_kwh", "far_kwh"),
 )
 _NESTED = (QVariant.Map, QVariant.List, QVariant.StringList)
 
