@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TypedDict
 
+import numpy as np
+
 from .. import engine
 from ..engine.arrays import Floats
 from ..engine.sizing.costs import rated_kw
@@ -16,17 +18,22 @@ from .framework.writing.outputs import Outputs
 from .framework.writing.passthrough import with_user_columns
 from .inputs.demand import declare_demand, read_demand
 from .inputs.roads import declare_roads
+from .inputs.sharing import declare_sharing, opening_on_the_last, warn_of_other_models
 from .inputs.stations import StationLayer, read_stations
 from .inputs.travel import TravelKeyword, read_travel
 
-NEAREST, WEIGHTED, BY_ROAD = range(3)
+NEAREST, WEIGHTED, BY_ROAD, SHARED = range(4)
 
 
 class BuildServiceAreas(Algorithm):
     """Draws the ground that each station serves, and adds up the demand on it.
 
-    Every place within the radius goes to its nearest station, so areas never overlap. Demand counts for less the
-    farther it is from the station, as fewer drivers make the trip. The result is in the field kwh_day.
+    Walks and drives are those of the shared network: the longest walk around slow ports, and the longest drive around
+    fast ones, by road if you give roads. They overlap, as drivers share the stations.
+
+    With the other methods, every place within the radius goes to its nearest station, so areas never overlap. Demand
+    counts for less the farther it is from the station, as fewer drivers make the trip. The result is in the field
+    kwh_day.
 
     Weighted areas let a large station reach further. Areas by road follow the streets, and show where a river or a
     railway cuts people off.
@@ -39,14 +46,14 @@ class BuildServiceAreas(Algorithm):
         yield p.layer("STATIONS", "Stations", "Existing or planned stations.", [p.POINTS, p.POLYGONS], optional=False)
         yield from declare_demand(optional=True)
         yield p.area("Areas are cut to this, and demand outside it is not counted.")
-        yield from p.assumed("radius_m")
-        yield p.choice(
-            "METHOD",
-            "Method",
-            "Who gets a place: the nearest station in a straight line, the one with the "
-            "least distance divided by its weight, or the nearest by road.",
-            ["Nearest station", "Weighted", "By road"],
+        text = (
+            "Who gets a place: the nearest station in a straight line, the one with the least distance divided by its "
+            "weight, the nearest by road, or every station within a walk or a drive."
         )
+        yield opening_on_the_last(
+            p.choice("METHOD", "Method", text, ["Nearest station", "Weighted", "By road", "Walks and drives"])
+        )
+        yield from p.assumed("radius_m")
         yield p.field(
             "WEIGHT_FIELD",
             "Weight field",
@@ -61,7 +68,8 @@ class BuildServiceAreas(Algorithm):
                 "For weights from capacity, in any unit. By default the ports' power.",
                 "STATIONS",
             ),
-            *p.assumed("decay", "slow_kw", "fast_kw"),
+            *p.assumed("decay", *(name for name in p.PORTS if name != "port_hours")),
+            *declare_sharing("patience_min", "unknown_ports"),
         )
         yield p.sink(
             "OUTPUT", "Service areas", "One polygon for each station, with the station's own fields.", p.POLYGONS
@@ -72,10 +80,13 @@ class BuildServiceAreas(Algorithm):
         if method == BY_ROAD and not run.given("ROADS"):
             raise engine.InputError("This METHOD needs ROADS. Give them, or set METHOD to 0 for the nearest station.")
         for name, needed_by in (("WEIGHT_FIELD", WEIGHTED), ("CAPACITY_FIELD", WEIGHTED), ("ROADS", BY_ROAD)):
-            if method != needed_by and run.given(name):
+            if method != needed_by and run.given(name) and (name, method) != ("ROADS", SHARED):
                 run.progress.warn(f"{name} is not used. Set METHOD to {needed_by} to use it.")
         layer = read_stations(run, "STATIONS")
         demand = read_demand(run) if run.given("DEMAND") else None
+        warn_of_other_models(run)
+        if method == SHARED:
+            return {"SERVED_KWH": _walks_and_drives(run, outputs, layer, demand)}
         areas = engine.build_service_areas(
             layer.stations,
             demand,
@@ -98,6 +109,30 @@ class BuildServiceAreas(Algorithm):
             sentence += f" and serve {areas.served_kwh:,.0f} of the {demand.kwh_day.sum():,.0f} kWh wanted each day"
         run.progress.info(sentence + ".")
         return {"SERVED_KWH": areas.served_kwh}
+
+
+def _walks_and_drives(run: Run, outputs: Outputs, layer: StationLayer, demand: engine.Demand | None) -> float:
+    areas = engine.walks_and_drives(
+        layer.stations,
+        demand,
+        area=run.area(),
+        assumptions=run.assumptions(),
+        **read_travel(run, run.stage("Building the road network", 0.05, 0.2)),
+        progress=run.stage("Drawing walks and drives", 0.2, 0.95),
+    )
+    figures = {"kwh_day": areas.kwh_day, "near_kwh": areas.near_kwh, "far_kwh": areas.kwh_day - areas.near_kwh}
+    ours = columns(
+        kind=np.where(areas.is_fast, "fast", "slow"),
+        **({} if demand is None else figures),
+        area_km2=areas.polygons.areas / 1e6,
+    )
+    outputs.layer("OUTPUT", areas.polygons, with_user_columns([(layer.table, areas.station)], ours), "reaches")
+    drives = int(areas.is_fast.sum())
+    sentence = f"{len(areas.station) - drives:,} walks and {drives:,} drives are drawn."
+    if demand is not None:
+        sentence += f" The stations serve {areas.served_kwh:,.0f} kWh a day, {areas.near_kwh.sum():,.0f} of it near."
+    run.progress.info(sentence)
+    return areas.served_kwh
 
 
 class _Weighing(TypedDict, total=False):

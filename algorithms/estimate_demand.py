@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from qgis.core import QgsProcessingParameterRasterDestination
 
@@ -14,7 +15,8 @@ from .framework.base import Algorithm
 from .framework.run import Run
 from .framework.writing.outputs import Outputs
 from .inputs.predictors import declare_predictors, read_predictors
-from .inputs.roads import declare_class_field
+from .inputs.roads import declare_class_field, read_traffic
+from .inputs.sharing import is_shared, opening_on_the_last, warn_of_other_models
 from .inputs.surroundings import (
     declare_cell_size,
     declare_fleet,
@@ -34,12 +36,15 @@ class EstimateDemand(Algorithm):
     Give whichever layers you have: population, points of interest, roads or land use. One is enough. They shape the
     map, and the number of EVs sets its total.
 
+    By purpose, charging near home follows residents, above all those without parking of their own. Visits follow jobs
+    and points of interest, and fast charging follows residents over a wide area, and traffic.
+
     If you know how much your stations are used, give them too. The map is then fitted to your city, and tested on
     stations that were left out of the fit. The log says how well it did, and warns you if it has no skill.
     """
 
     ID, TITLE, GROUP = "estimatedemand", "Estimate Demand", "Demand"
-    SHOWN = "POPULATION POPULATION_FIELD EV_COUNT POIS ROADS STATIONS USAGE_FIELD AREA CELL_SIZE"
+    SHOWN = "POPULATION POPULATION_FIELD EV_COUNT POIS ROADS STATIONS USAGE_FIELD AREA METHOD"
     NUMBERS = (
         ("KWH_DAY", "Total demand (kWh a day)"),
         ("R2", "R² of the regression, in sample"),
@@ -53,6 +58,10 @@ class EstimateDemand(Algorithm):
             "STATIONS", "Stations with observed use", "Existing stations, to fit the map to.", [p.POINTS, p.POLYGONS]
         )
         yield from declare_usage("STATIONS")
+        text = "By purpose maps charging near home, on visits and fast apart. The paper is Wang et al. (2025)."
+        method = opening_on_the_last(p.choice("METHOD", "Method", text, ["The paper's pattern", "By purpose"]))
+        method.setFlags(method.flags() | method.Flag.FlagOptional)
+        yield method
         yield declare_fleet()
         yield declare_cell_size()
         yield from declare_predictors()
@@ -63,7 +72,19 @@ class EstimateDemand(Algorithm):
                 "Lower demand in cells with dear stations",
                 "As Wang et al. (2025) do. The total stays. Otherwise the map shows demand at a fair price.",
             ),
-            *p.assumed(*p.FLEET),
+            p.field(
+                "JOBS_FIELD",
+                "Jobs field",
+                "In the zones, or else in the population layer. Jobs draw visits.",
+                "POPULATION",
+            ),
+            p.field(
+                "FLOW_FIELD",
+                "Flow field (vehicles a day)",
+                "By purpose: traffic draws fast charging. If empty, main roads do.",
+                "ROADS",
+            ),
+            *p.assumed(*p.FLEET, "fast_share", "home_share"),
             p.number(
                 "NEIGHBOURHOOD",
                 "Neighbourhood radius (m)",
@@ -84,21 +105,28 @@ class EstimateDemand(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         area, assumptions = run.area(), run.assumptions()
+        known, by_purpose = read_predictors(run, read_surroundings(run, area), area), is_shared(run)
+        warn_of_other_models(run)
+        if by_purpose and known.roads is not None:
+            known = replace(known, traffic=read_traffic(run))
+        elif run.given("FLOW_FIELD"):
+            run.progress.warn("FLOW_FIELD plays no part without ROADS, or unless METHOD is 1.")
         estimate = engine.estimate_demand(
-            read_predictors(run, read_surroundings(run, area), area),
+            known,
             read_observed(run, "STATIONS") if run.given("STATIONS") else None,
             area=area,
             cell_size_m=run.number("CELL_SIZE"),
             ev_count=run.number_or_none("EV_COUNT"),
             neighbourhood_m=run.number("NEIGHBOURHOOD"),
             price_in_cells=run.switch("PRICE_IN_CELLS"),
+            by_purpose=by_purpose,
             seed=run.whole("SEED"),
             assumptions=assumptions,
             progress=run.stage("Estimating demand", 0.1, 0.9),
         )
         write_demand(outputs, "OUTPUT", estimate.demand)
         write_heat_map(run, outputs, "OUTPUT_HEATMAP", estimate.heat, estimate.heat_extent)
-        outputs.report(lambda: demand_page(estimate, run.footing()))
+        outputs.report(lambda: demand_page(estimate, run.footing(() if by_purpose else ("fast_share", "home_share"))))
         for line in (*fit_lines(estimate), demand_sentence(estimate)):
             run.progress.info(line)
         fit = estimate.fit

@@ -26,10 +26,12 @@ from .inputs.measured import (
 )
 from .inputs.people import BATTERY_RULES, PAPER_CHARGE, declare_trips, read_requests
 from .inputs.roads import declare_roads
+from .inputs.sharing import declare_sharing, opening_on_the_last, unused_assumptions, warn_of_other_models
 from .inputs.stations import StationLayer, declare_overrides, read_standing, read_stations
 from .inputs.travel import declare_matrix, read_travel
 from .outputs.fairness import write_fairness
-from .outputs.plans import labels_of, write_stations
+from .outputs.outcomes import write_outcomes
+from .outputs.plans import labels_of, shared_columns, write_stations
 
 if TYPE_CHECKING:
     from ..engine.assess.evaluate import Evaluation
@@ -42,10 +44,12 @@ class EvaluatePlan(Algorithm):
     It gives the demand served, the residents near a charger, the waits, the load by hour and each new station's
     business case. With zones, it shows who gains, also by a field such as income.
 
-    A replay plays the demand car by car against the ports as they are. With daily trips it plays whole days, and
-    shows the charge that drivers have left.
+    A replay plays the demand car by car against the ports as they are. With daily trips it plays whole days, and shows
+    the charge that drivers have left.
 
-    Use the radius and decay that the plan was made with. Hourly coverage and social cost have a decay of 0.
+    The shared network accounts for every kWh: served near, served far, all ports busy, or no port within reach. For the
+    other measures, use the radius and decay that the plan was made with. Hourly coverage and social cost have a decay
+    of 0.
     """
 
     ID, TITLE, GROUP = "evaluateplan", "Evaluate Plan", "Assess"
@@ -60,6 +64,7 @@ class EvaluatePlan(Algorithm):
         ("REFUSED_SHARE", "Share of requests refused in the replay"),
         ("MEAN_WAIT", "Mean wait in the replay (minutes)"),
         ("MEAN_DISTANCE", "Mean way to a charger in the replay"),
+        ("NEAR_KWH", "Demand served near, in the shared network (kWh a day)"),
     )
 
     def declare(self) -> Iterator[p.Parameter]:
@@ -68,15 +73,17 @@ class EvaluatePlan(Algorithm):
         yield from declare_demand(optional=True)
         yield p.layer("BASELINE", "Stations today", "If empty, the existing stations of the plan.", places)
         yield from declare_fairness()
-        yield from p.assumed("radius_m")
+        text = (
+            "The shared network is nearest to how real ones are used. The others send each driver to the nearest "
+            "station. Automatic takes the wait target, or the replay for daily trips and for ports that miss it."
+        )
+        measures = ["Automatic", "Wait target", "Energy capacity", "Replay", "Shared network"]
+        measure = opening_on_the_last(p.choice("MEASURE", "Count served demand by", text, measures))
+        measure.setFlags(measure.flags() | measure.Flag.FlagOptional)
+        yield measure
         yield from p.advanced(
-            *p.assumed("decay", "max_wait_min", "min_ports", "max_ports", *p.REPLAY),
-            p.choice(
-                "MEASURE",
-                "Count served demand by",
-                "Automatic takes the wait target, or the replay for daily trips and for ports that miss that target.",
-                ["Automatic", "Wait target", "Energy capacity", "Replay"],
-            ),
+            *declare_sharing("far_weight", "hub_cost"),
+            *p.assumed("radius_m", "decay", "max_wait_min", "min_ports", "max_ports", *p.REPLAY),
             p.whole("DAYS", "Days to replay", "More days give steadier figures.", 14, 1),
             *p.assumed(*p.PRICES, *p.INCOME, *p.LOSSES, *p.PORTS),
             p.switch(
@@ -94,11 +101,18 @@ class EvaluatePlan(Algorithm):
         yield p.sink("OUTPUT_ZONES", "Results by zone", "Without zones, by squares of 2 km.", p.POLYGONS, False)
         yield p.sink("OUTPUT_GROUPS", "Results by group", "One row for each group of zones.", p.TABLE, False)
         yield p.sink("OUTPUT_HOURS", "Results by hour", "Load and ports in use, today and planned.", p.TABLE, False)
+        yield p.sink(
+            "OUTPUT_UNSERVED", "Unserved demand", "For the shared network: what is left out, and why.", p.POINTS, False
+        )
+        text = "For the shared network: each row's kWh that are served near or far, find all ports busy, or reach none."
+        yield p.sink("OUTPUT_DEMAND", "Demand by outcome", text, p.ANY_SHAPE, False)
         yield p.report("The plan in plain words, with a map, its assumptions and its warnings.")
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.network.use import SharedStations
         from ..engine.report.plan_page import Context, evaluation_sentence, plan_page
 
+        warn_of_other_models(run)
         if not (run.given("DEMAND") or run.given("TRIPS")):
             raise engine.InputError("A plan is judged against demand. Give DEMAND, or TRIPS for whole days.")
         if run.given("TRIPS") and run.given("COST_MATRIX"):
@@ -133,12 +147,17 @@ class EvaluatePlan(Algorithm):
         rank = _build_order(layer, found)
         _write_stations(outputs, found, layer, standing, rank)
         _write_hours(outputs, found)
+        if isinstance(found.after.sized, SharedStations):
+            write_outcomes(outputs, demand, found.after.sized.accounts)
+        elif any(map(outputs.wanted, ("OUTPUT_UNSERVED", "OUTPUT_DEMAND"))):
+            run.progress.warn("OUTPUT_UNSERVED and OUTPUT_DEMAND are written only if MEASURE is 4, the shared network.")
         zones, breakdowns = write_fairness(run, outputs, found)
         labels = labels_of(table.values(table.find("name")), layer.stations.ids)
         roads = run.table("ROADS").lines() if run.given("ROADS") else None
-        gap, added_gap, sites = _proof(layer)
-        context = Context(labels, rank, gap, roads, zones, breakdowns, (), added_gap, sites)
-        footing = run.footing(unless=BATTERY_RULES if requests is None else ())
+        gap, added_gap, sites = _proof(layer, found)
+        is_least_cost = "cost" in table.texts(table.find("gap_of"))
+        context = Context(labels, rank, gap, roads, zones, breakdowns, (), added_gap, sites, is_least_cost)
+        footing = run.footing(unless=(*(BATTERY_RULES if requests is None else ()), *unused_assumptions(run)))
         outputs.report(lambda: plan_page(found, context, footing, run.stage("Writing the report", 0.9, 1)))
         run.progress.info(evaluation_sentence(found, given))
         replay = found.after.replay
@@ -152,12 +171,20 @@ class EvaluatePlan(Algorithm):
             "REFUSED_SHARE": float(ratio((replay.station < 0).sum(), len(replay.station))),
             "MEAN_WAIT": 60 * replay.mean(replay.wait_h),
             "MEAN_DISTANCE": replay.mean(replay.distance),
+            "NEAR_KWH": found.near_kwh,
         }
 
 
-def _proof(layer: StationLayer) -> tuple[float, float, str]:
-    """The widest gap and added gap that the new stations carry, and the sites over which they hold."""
+def _proof(layer: StationLayer, found: Evaluation) -> tuple[float, float, str]:
+    """The widest gap and added gap that the new stations carry, and the sites over which they hold.
+
+    A gap of the shared network says nothing under another measure, nor the other way round. It is quoted only while the
+    stations serve what the optimiser said: else the plan or its terms have changed.
+    """
     table, new = layer.table, np.flatnonzero(layer.stations.new)
+    if table.find("gap_of") or not np.isnan(found.near_kwh):
+        claimed = table.numbers(table.find("kwh_day") if table.find("gap_of") else None)[new]
+        new = new if np.allclose(claimed, found.after.sized.kwh_day[new], rtol=0.002, atol=0.01) else new[:0]
     gap, added_gap = (
         table.numbers(table.find(name))[new].max() if len(new) else np.nan for name in ("gap", "added_gap")
     )
@@ -181,6 +208,7 @@ def _use(one: Standing, group: Iterable[object]) -> list[Column]:
         slow_ports=sized.stations.slow_ports,
         fast_ports=sized.stations.fast_ports,
         kwh_day=sized.kwh_day,
+        **shared_columns(sized),
         wait_min=sized.wait_min,
         flag=sized.flag,
         group=group,

@@ -22,8 +22,12 @@ from .outputs.travel import in_travel_unit
 class OptimizeSites(Algorithm):
     """Chooses where to build new stations, and says how near the plan is to the best possible.
 
-    Give a number of stations, a budget, or both. For the first three objectives a budget buys the sites and the ports
-    that serve most together, so a station may be smaller than its demand wants. Otherwise each gets the ports that Size
+    The shared network chooses sites, slow ports and fast hubs together, and may add ports at existing stations. With a
+    budget it serves the most. Without one it finds the least cost that meets the targets.
+
+    The other objectives send each driver to the nearest station within the radius, which is under Advanced. Give a
+    number of stations, a budget, or both. For the first three objectives a budget buys the sites and the ports that
+    serve most together, so a station may be smaller than its demand wants. Otherwise each gets the ports that Size
     Stations would give it. Without candidates, stations may go anywhere in the area.
 
     Regional suits a city: it fills the gaps in the network. Individual suits an operator: it seeks the busiest sites,
@@ -36,7 +40,7 @@ class OptimizeSites(Algorithm):
     """
 
     ID, TITLE, GROUP = "optimizesites", "Optimize Sites", "Sites"
-    SHOWN = "DEMAND DEMAND_FIELD BUDGET COUNT OBJECTIVE CANDIDATES EXISTING RADIUS"
+    SHOWN = "DEMAND DEMAND_FIELD BUDGET COUNT OBJECTIVE CANDIDATES EXISTING SLOW_REACH"
     NUMBERS = (
         ("OBJECTIVE_VALUE", "Value of the objective"),
         ("BOUND", "A value that no plan can beat"),
@@ -47,15 +51,21 @@ class OptimizeSites(Algorithm):
         ("PRIORITY_GAIN", "Share of the added service that goes to the priority zones"),
         ("PRIORITY_COST", "What the priority takes from the objective"),
         ("ADDED_GAP", "Gap in what the plan adds to the existing stations (0 to 1)"),
+        ("NEAR_KWH", "Demand served near, in the shared network (kWh a day)"),
     )
 
     def declare(self) -> Iterator[p.Parameter]:
         yield from declare_request(declare_limits())
         yield p.sink("OUTPUT", "Stations", "Existing and new stations, told apart by status.", p.POINTS)
-        yield p.sink("OUTPUT_ALLOCATION", "Allocation lines", "From demand to its nearest station.", p.LINES, False)
+        yield p.sink(
+            "OUTPUT_ALLOCATION", "Allocation lines", "From demand to the stations that serve it near.", p.LINES, False
+        )
         yield p.sink("OUTPUT_UNSERVED", "Unserved demand", "What the plan leaves out, and why.", p.POINTS, False)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.report.shared_page import shared_plan_lines
+        from ..engine.siting.network.optimize import SharedPlan
+
         request = read_request(run)
         demand, standing, candidates = request.demand, request.standing, request.candidates
         plan = engine.optimize_sites(
@@ -81,7 +91,8 @@ class OptimizeSites(Algorithm):
             outputs.layer("OUTPUT_UNSERVED", demand.xy[left.row], in_travel_unit(run, values), "unserved")
         if plan.priority is not None:
             run.progress.info(priority_sentence(plan.priority))
-        run.progress.info(plan_sentence(plan))
+        for line in shared_plan_lines(plan) if isinstance(plan, SharedPlan) else [plan_sentence(plan)]:
+            run.progress.info(line)
         return {
             "OBJECTIVE_VALUE": plan.objective_value,
             "BOUND": plan.bound,
@@ -92,4 +103,5 @@ class OptimizeSites(Algorithm):
             "PRIORITY_GAIN": None if plan.priority is None else plan.priority.share,
             "PRIORITY_COST": None if plan.priority is None else plan.priority.loss,
             "ADDED_GAP": plan.added_gap,
+            "NEAR_KWH": plan.near_kwh if isinstance(plan, SharedPlan) else None,
         }

@@ -14,7 +14,7 @@ from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
 from .inputs.siting_request import declare_request, read_request
-from .outputs.plans import ids_in, plan_columns, write_stations
+from .outputs.plans import ids_in, plan_columns, without_gaps, write_stations
 
 
 class PlanPhases(Algorithm):
@@ -28,7 +28,7 @@ class PlanPhases(Algorithm):
     """
 
     ID, TITLE, GROUP = "planphases", "Optimize Sites (Phases)", "Sites"
-    SHOWN = "DEMAND DEMAND_FIELD BUDGETS GROWTHS CANDIDATES EXISTING RADIUS"
+    SHOWN = "DEMAND DEMAND_FIELD BUDGETS GROWTHS OBJECTIVE CANDIDATES EXISTING SLOW_REACH"
     NUMBERS = (
         ("COST", "Cost over all the years"),
         ("SERVED_KWH", "Demand served in the last year (kWh a day)"),
@@ -66,9 +66,7 @@ class PlanPhases(Algorithm):
         made = plan_columns(
             last, request.standing, request.candidates, {"year": np.where(last.year, last.year, np.nan)}
         )
-        write_stations(
-            outputs, last.stations, [column for column in made if column.name not in ("gap", "added_gap", "gap_over")]
-        )
+        write_stations(outputs, last.stations, without_gaps(made))
         by_year = columns(
             year=years,
             growth=[one.growth for one in phases],

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from .. import engine
 from ..engine.report.sentences import ports_phrase
 from .framework import parameters as p
@@ -20,21 +22,26 @@ from .inputs.measured import (
     warn_if_measured_otherwise,
 )
 from .inputs.roads import declare_roads
+from .inputs.sharing import declare_building, opening_on_the_last, warn_of_other_models
 from .inputs.stations import declare_overrides, read_stations
 from .inputs.travel import declare_matrix, read_travel
-from .outputs.plans import sized_columns, write_stations
+from .outputs.plans import sized_columns, without_gaps, write_stations
+from .outputs.yearly_costs import yearly_columns
 
 
 class SizeStations(Algorithm):
     """Works out the slow and fast ports that each station needs, with their waits, power and cost.
 
-    A wait target gives the fewest ports that keep the mean wait short in the busiest hour. Least cost adds ports for
-    as long as each saves drivers more than it costs. Energy capacity only asks that the ports can deliver the day's
-    energy, and may leave long queues. Best mix lets any car take any port, and buys the cheapest mix that meets
-    the wait.
+    The shared network sizes all stations together, as drivers go on to a neighbour when one is full. It spends the
+    budget, or else meets the targets at the least cost.
 
-    To guard against demand that is higher than expected, set the budget of uncertainty. The output then shows what
-    that protection costs.
+    The other methods send each driver to the nearest station. A wait target gives the fewest ports that keep the mean
+    wait short in the busiest hour. Least cost adds ports for as long as each saves drivers more than it costs. Energy
+    capacity only asks that the ports can deliver the day's energy, and may leave long queues. Best mix lets any car
+    take any port, and buys the cheapest mix that meets the wait.
+
+    To guard against demand that is higher than expected, set the budget of uncertainty. The output then shows what that
+    protection costs.
 
     Stations whose status is existing, or that have ports and no status, keep their ports. Those that miss the target
     are flagged, with the ports they would need.
@@ -46,6 +53,7 @@ class SizeStations(Algorithm):
         ("SERVED_KWH", "Demand served (kWh a day)"),
         ("FLAGGED", "Stations that miss the target"),
         ("PROTECTION_COST", "Part of the cost that guards against the worst case"),
+        ("NEAR_KWH", "Demand served near, in the shared network (kWh a day)"),
     )
 
     def declare(self) -> Iterator[p.Parameter]:
@@ -57,13 +65,9 @@ class SizeStations(Algorithm):
             optional=False,
         )
         yield from declare_demand()
-        yield p.choice(
-            "METHOD",
-            "Size for",
-            "What the ports must achieve.",
-            ["Wait target", "Least cost", "Energy capacity", "Best mix"],
-        )
-        yield from p.assumed("max_wait_min", "radius_m")
+        methods = ["Wait target", "Least cost", "Energy capacity", "Best mix", "Shared network"]
+        yield opening_on_the_last(p.choice("METHOD", "Size for", "What the ports must achieve.", methods))
+        yield from p.advanced(*p.assumed("max_wait_min", "radius_m"))
         yield p.number(
             "BUDGET", "Budget (money)", "If it cannot pay for all the ports, it buys those that serve the most."
         )
@@ -90,6 +94,7 @@ class SizeStations(Algorithm):
             p.max_ports("or the ports that a planned station comes with, if it has more"),
             *p.assumed(*p.PRICES, *p.CAPITAL, *p.PORTS, "time_value", *p.YEARLY),
             *p.assumed("energy_price", *p.LOSSES, "transformer_losses"),
+            *declare_building(),
             declare_weights(),
             *declare_overrides("STATIONS"),
             *declare_roads("Measure distance by road instead of in straight lines."),
@@ -98,6 +103,10 @@ class SizeStations(Algorithm):
         yield p.sink("OUTPUT", "Sized stations", "The stations with their ports, waits, power and cost.", p.POINTS)
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.network.use import SharedStations
+        from ..engine.report.shared_page import additions_sentence, outcomes_sentence
+
+        warn_of_other_models(run)
         layer, demand = read_stations(run, "STATIONS"), read_demand(run)
         warn_if_measured_otherwise(run, layer.table)
         warn_if_demand_is_the_stations(run, layer.stations.xy, demand.xy)
@@ -117,7 +126,13 @@ class SizeStations(Algorithm):
             **read_travel(run, run.stage("Measuring distances", 0.05, 0.2)),
             progress=run.stage("Sizing stations", 0.2, 0.95),
         )
-        write_stations(outputs, sized.stations, with_user_columns([layer.everything], sized_columns(sized)))
+        made = with_user_columns([layer.everything], sized_columns(sized) + yearly_columns(run, layer.table, sized))
+        is_unchanged = np.array_equal(sized.stations.ports, layer.stations.ports)
+        write_stations(outputs, sized.stations, made if is_unchanged else without_gaps(made))
+        if isinstance(sized, SharedStations):
+            run.progress.info(f"{additions_sentence(sized)} {outcomes_sentence(sized)}")
+            figures = {"FLAGGED": sum(map(bool, sized.flag)), "PROTECTION_COST": 0.0, "NEAR_KWH": sized.near_kwh}
+            return {"COST": sized.cost, "SERVED_KWH": sized.served_kwh, **figures}
         flagged = int((sized.unmet_kwh > 0).sum())
         protection = 0.0 if sized.protection is None else sized.protection.sum()
         if sized.protection is not None:
@@ -126,4 +141,10 @@ class SizeStations(Algorithm):
             f"{ports_phrase(sized.stations)}, and {(~sized.stations.new).sum():,} existing stations, serve "
             f"{sized.served_kwh:,.0f} kWh a day. What is added costs {sized.cost:,.0f}. Short of ports: {flagged:,}."
         )
-        return {"COST": sized.cost, "SERVED_KWH": sized.served_kwh, "FLAGGED": flagged, "PROTECTION_COST": protection}
+        return {
+            "COST": sized.cost,
+            "SERVED_KWH": sized.served_kwh,
+            "FLAGGED": flagged,
+            "PROTECTION_COST": protection,
+            "NEAR_KWH": None,
+        }

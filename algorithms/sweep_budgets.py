@@ -13,6 +13,7 @@ from .framework.cluster import declare_scheduler, executor_of
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
+from .inputs.sharing import is_shared, unused_assumptions
 from .inputs.siting_request import declare_request, read_request
 from .inputs.zones import zone_names
 
@@ -24,11 +25,12 @@ class SweepBudgets(Algorithm):
     """Shows what each budget would buy: it runs Optimize Sites for every one, and charts the demand that is served.
 
     The regional plan, which suits a city, stands beside the individual plan, which suits an operator. Any other
-    objective that you choose is added as a third. With districts, you also see where the gain falls.
+    objective that you choose is added as a third. If that is the shared network, all three plans are measured by its
+    rules. With districts, you also see where the gain falls.
     """
 
     ID, TITLE, GROUP = "sweepbudgets", "Sweep Budgets", "Assess"
-    SHOWN = "DEMAND DEMAND_FIELD BUDGETS DISTRICTS CANDIDATES EXISTING RADIUS"
+    SHOWN = "DEMAND DEMAND_FIELD BUDGETS DISTRICTS OBJECTIVE CANDIDATES EXISTING RADIUS"
     NUMBERS = (
         ("REGIONAL_KWH", "Added by the regional plan at the largest budget (kWh a day)"),
         ("INDIVIDUAL_KWH", "Added by the individual plan at the largest budget (kWh a day)"),
@@ -96,7 +98,7 @@ class SweepBudgets(Algorithm):
             added_gap=sweep.added_gap.ravel(),
         )
         outputs.layer("OUTPUT", None, made)
-        outputs.report(lambda: sweep_page(sweep, names, run.footing()))
+        outputs.report(lambda: sweep_page(sweep, names, run.footing(() if is_shared(run) else unused_assumptions(run))))
         run.progress.info(sweep_sentence(sweep))
         added = dict(zip(sweep.objectives, sweep.added_kwh[:, -1, 0]))
         return {"REGIONAL_KWH": added[engine.Objective.REGIONAL], "INDIVIDUAL_KWH": added[engine.Objective.INDIVIDUAL]}

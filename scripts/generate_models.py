@@ -26,6 +26,11 @@ from chargeplanner.algorithms.framework.ready_models import FOLDER
 def _add_input(model: Any, parameter: Any, name: str, default: Any, advanced: bool) -> None:
     parameter, component, count = parameter.clone(), QgsProcessingModelParameter(name), len(model.parameterComponents())
     parameter.setName(name)
+    if parameter.guiDefaultValueOverride() is not None:
+        # The dialogs open on the shared network, their last choice. A paper's model keeps to the paper's.
+        parameter.setGuiDefaultValueOverride(None)
+        parameter.setOptions(parameter.options()[:-1])
+        parameter.setHelp(parameter.help().split(". ")[0] + ".")
     if not advanced:
         parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     if default is not None:
