@@ -1,0 +1,185 @@
+"""The shared network's formula, against closed forms and against a simulation that shares no code with it."""
+
+import heapq
+from math import exp, factorial
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from chargeplanner.engine import (
+    Assumptions,
+    CostMatrix,
+    Demand,
+    InputError,
+    Lines,
+    Measure,
+    Mode,
+    Progress,
+    RoadNetwork,
+    Stations,
+    WalkAndDrive,
+    evaluate_plan,
+    walks_and_drives,
+)
+
+QUIET = Progress().hushed()
+FLAT = (1,) * 24
+STEADY = {
+    "profile": FLAT,
+    "fast_profile": FLAT,
+    "uptime": 1,
+    "far_reach_m": 0,
+    "slow_session_kwh": 10,
+    "slow_stay_h": 4,
+}
+
+
+def evaluated(stations, demand, days=1, travel=None, **given):
+    options = {"measure": Measure.SHARED_NETWORK, "days": days, "assumptions": Assumptions(**given), "progress": QUIET}
+    return evaluate_plan(stations, demand, **options, **({"travel": travel} if travel else {})).after
+
+
+def erlang_b(ports, load):
+    return load**ports / factorial(ports) / sum(load**k / factorial(k) for k in range(ports + 1))
+
+
+def slow_load(erlangs, xy=(0, 0)):
+    return Demand([xy], erlangs * 24 / 4 * 10, fast=0)
+
+
+@pytest.mark.parametrize("ports", [[1], [2], [7], [1, 1, 1], [2, 5], [40, 20]])
+@pytest.mark.parametrize("strain", [0.3, 1, 3])
+def test_stations_that_all_drivers_reach_lose_what_one_erlang_system_does(ports, strain):
+    stations, demand = (
+        Stations([[40 * k, 0] for k in range(len(ports))], slow_ports=ports),
+        slow_load(strain * sum(ports)),
+    )
+    sized = evaluated(stations, demand, **STEADY).sized
+    assert sized.busy_kwh / demand.kwh_day[0] == approx(erlang_b(sum(ports), strain * sum(ports)), abs=1e-3)
+
+
+@pytest.mark.parametrize(("way", "share"), [(0, 1), (300, 1), (450, 0.5), (540, 0.2), (600, 0)])
+def test_longest_ways_are_even_between_half_the_reach_and_all_of_it(way, share):
+    sized = evaluated(Stations([[way, 0]], slow_ports=20), slow_load(1), **STEADY).sized
+    assert (sized.near_kwh, sized.unreached_kwh) == approx((60 * share, 60 * (1 - share)), abs=1e-3)
+
+
+def test_a_second_try_makes_two_far_stations_one_system():
+    stations = Stations([[0, 0], [5000, 0]], slow_ports=[2, 3])
+    sized = evaluated(stations, slow_load(3), **STEADY | {"far_reach_m": 20_000}).sized
+    assert sized.near_kwh == approx(180 * (1 - erlang_b(2, 3)), rel=1e-3)
+    assert sized.served_kwh == approx(180 * (1 - erlang_b(5, 3)), rel=1e-3)
+    assert sized.kwh_day == approx([sized.near_kwh, sized.far_kwh])
+
+
+def test_only_a_slow_driver_takes_the_other_kind():
+    both = Demand([[0, 0], [0, 0]], [30, 50], fast=[0, 1])
+    at_fast, at_slow = (evaluated(Stations([[0, 0]], **{name: 9}), both).sized for name in ("fast_ports", "slow_ports"))
+    assert (at_fast.near_kwh, at_fast.far_kwh) == approx((50, 30), abs=0.01)
+    assert (at_slow.near_kwh, at_slow.unreached_kwh) == approx((30, 50), abs=0.01)
+
+
+def test_a_port_that_is_broken_serves_nobody():
+    sized = evaluated(Stations([[0, 0]], slow_ports=1), slow_load(0.001), **STEADY | {"uptime": 0.8}).sized
+    assert sized.served_kwh == approx(0.8 * 0.06, rel=0.002)
+
+
+def test_one_fast_port_with_patience_loses_about_what_the_queue_does():
+    """M/M/1 with a fixed patience (Barrer 1957), which here is 1.5 stays: ours vary less than exponential ones."""
+    load, patience = 0.8, 1.5
+    lost = (1 - load) * load * exp((load - 1) * patience) / (1 - load**2 * exp((load - 1) * patience))
+    demand = Demand([[0, 0]], load * 24 / 0.6 * 25, fast=1)
+    after = evaluated(Stations([[0, 0]], fast_ports=1), demand, 400, **STEADY, patience_min=36)
+    assert after.sized.busy_kwh / demand.kwh_day[0] == approx(lost, abs=1e-3)
+    assert after.replay.outcomes[1, 2] / demand.kwh_day[0] == approx(lost, abs=0.03)
+
+
+def test_no_port_delivers_more_than_its_power():
+    demand = Demand([[0, 0]], 5000, sessions=50, fast=0, stay_h=1)
+    after = evaluated(Stations([[0, 0]], slow_ports=2), demand, 30, **STEADY)
+    assert 0.9 < after.sized.served_kwh / (2 * 7.2 * 24) <= 1
+    assert after.replay.held_h.max() == approx(100 / 7.2)
+
+
+def simulated(xy, kwh, sites, ports, days, seed):
+    """The rules for slow drivers, with a flat day: the near and the served share."""
+    rng, leaving, busy, counts = np.random.default_rng(seed), [], np.zeros(len(sites)), np.zeros(3)
+    ways = np.linalg.norm(xy[:, None] - sites, axis=2)
+    for now in np.sort(rng.uniform(0, 24 * days, rng.poisson(days * kwh.sum() / 10))):
+        while leaving and leaving[0][0] < now:
+            busy[heapq.heappop(leaving)[1]] -= 1
+        way = ways[rng.choice(len(xy), p=kwh / kwh.sum())]
+        tries = (way <= rng.uniform(300, 600)) / (way + 60), (way <= 3000) / (way + 300) ** 3
+        outcome = next((k for k, liking in enumerate(tries) if liking @ (ports - busy) > 0), 2)
+        counts[outcome] += 1
+        if outcome < 2:
+            weights = tries[outcome] * (ports - busy)
+            at = rng.choice(len(sites), p=weights / weights.sum())
+            busy[at] += 1
+            heapq.heappush(leaving, (now + rng.exponential(4), at))
+    return np.cumsum(counts)[:2] / counts.sum()
+
+
+@pytest.mark.parametrize(("seed", "kwh"), [(1, 8), (2, 25), (3, 50)])
+def test_formula_and_replay_agree_with_a_plain_simulation(seed, kwh):
+    rng = np.random.default_rng(seed)
+    xy, sites, ports = rng.uniform(0, 2500, (60, 2)), rng.uniform(0, 2500, (15, 2)), rng.integers(2, 5, 15)
+    demand = Demand(xy, rng.uniform(0, 2 * kwh, 60), fast=0)
+    days = int(1200 / kwh)
+    after = evaluated(Stations(sites, slow_ports=ports), demand, 4 * days, **STEADY | {"far_reach_m": 3000})
+    truth, total = simulated(xy, demand.kwh_day, sites, ports, days, seed), demand.kwh_day.sum()
+    assert np.array([after.sized.near_kwh, after.sized.served_kwh]) / total == approx(truth, abs=0.03)
+    assert np.cumsum(after.replay.outcomes[0])[:2] / total == approx(truth, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_kwh_ends_in_one_place_and_no_station_is_fuller_than_its_ports(seed):
+    rng = np.random.default_rng(seed)
+    rows, side = int(rng.choice([3, 40, 700])), rng.choice([800, 5000, 60_000])
+
+    def sometimes(values):
+        return np.where(rng.random(rows) < 0.5, values, np.nan)
+
+    demand = Demand(
+        rng.uniform(0, side, (rows, 2)),
+        rng.lognormal(rng.uniform(0, 5) - np.log(rows / 3), 1, rows),
+        fast=sometimes(rng.random(rows).round()),
+        home=sometimes(rng.random(rows)),
+        hour=sometimes(rng.uniform(0, 24, rows)),
+        stay_h=sometimes(rng.uniform(0.2, 30, rows)),
+    )
+    stations = Stations(
+        rng.uniform(0, side, (9, 2)), slow_ports=rng.integers(0, 4, 9), fast_ports=rng.integers(0, 2, 9)
+    )
+    sized = evaluated(stations, demand, far_reach_m=rng.choice([0, 300, 4000, 20_000])).sized
+    assert sized.accounts.by_row.sum(axis=(1, 2)) == approx(demand.kwh_day)
+    assert sized.kwh_day.sum() == approx(sized.near_kwh + sized.far_kwh, rel=1e-5, abs=1e-6)
+    assert (sized.accounts.busy_ports <= 0.9701 * stations.ports[..., None]).all()
+
+
+def test_a_river_stops_the_walk_but_not_the_drive():
+    corners = np.array([[0, 0], [3000, 0], [3000, 200], [0, 200.0]])
+    lines = Lines.between(corners[:-1], corners[1:])
+    by_road = WalkAndDrive(*(RoadNetwork(lines, mode=mode, progress=QUIET) for mode in (0, Mode.DRIVING_DISTANCE)))
+    stations, demand = Stations([[0, 200]], slow_ports=9, fast_ports=9), Demand([[0, 0]] * 2, [10, 20], fast=[0, 1])
+    outcomes = evaluated(stations, demand, travel=by_road).sized.accounts.outcomes
+    assert outcomes[:, 0] == approx([0, 20 * (8000 - 6200) / 4000], abs=0.01) and outcomes[:, :2].sum() == approx(30)
+    with pytest.raises(InputError, match="by distance"):
+        evaluated(stations, demand, travel=RoadNetwork(lines, mode=Mode.DRIVING_TIME, progress=QUIET))
+
+
+def test_a_matrix_of_straight_lines_gives_the_same_figures():
+    rng = np.random.default_rng(4)
+    demand = Demand(rng.uniform(0, 1500, (12, 2)), 40, ids=list("abcdefghijkl"))
+    stations = Stations(rng.uniform(0, 1500, (3, 2)), slow_ports=2, fast_ports=[1, 0, 0], ids=[1, 2, 3])
+    ways = np.linalg.norm(demand.xy[:, None] - stations.xy, axis=2)
+    matrix = CostMatrix(np.repeat(demand.ids, 3), np.tile(stations.ids, 12), ways.ravel())
+    assert evaluated(stations, demand, travel=matrix).sized.kwh_day == approx(evaluated(stations, demand).sized.kwh_day)
+
+
+def test_walks_and_drives_are_discs_with_the_stations_own_figures():
+    stations, demand = Stations([[0, 0], [500, 0]], slow_ports=2, fast_ports=[0, 4]), Demand([[100, 0]], 300)
+    areas = walks_and_drives(stations, demand, progress=QUIET)
+    assert areas.polygons.areas == approx(np.pi * np.array([8000, 600, 600]) ** 2, rel=0.001)
+    assert np.bincount(areas.station, areas.kwh_day) == approx(evaluated(stations, demand).sized.kwh_day)
