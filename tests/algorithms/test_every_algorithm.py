@@ -16,6 +16,8 @@ from chargeplanner.algorithms.framework.writing.fields import FIELDS
 from chargeplanner.algorithms.provider import ALGORITHMS
 
 IDS = [one.ID for one in ALGORITHMS]
+# These are written only for the shared network, whose own tests run them.
+ONLY_SHARED = {("evaluateplan", "OUTPUT_DEMAND"), ("evaluateplan", "OUTPUT_UNSERVED")}
 
 
 def destinations(name, folder):
@@ -23,6 +25,7 @@ def destinations(name, folder):
     return {
         one.name(): str(folder / f"{one.name()}.{extension.get(one.type()) or one.defaultFileExtension()}")
         for one in algorithm(name).destinationParameterDefinitions()
+        if (name, one.name()) not in ONLY_SHARED
     }
 
 
@@ -52,7 +55,9 @@ def test_it_writes_every_output_styled_as_recorded_and_leaves_its_inputs_alone(n
     inputs, before, wanted = sample_inputs(name, city), fingerprints(), destinations(name, tmp_path)
     result = run(name, **inputs, **wanted)
     assert fingerprints() == before
-    assert set(result) == {output.name() for output in algorithm(name).outputDefinitions()}
+    assert set(result) == {
+        output.name() for output in algorithm(name).outputDefinitions() if (name, output.name()) not in ONLY_SHARED
+    }
     assert all(type(result[number]) in (int, float, type(None)) for number, _ in ALGORITHMS[IDS.index(name)].NUMBERS)
     assert result.infos[-1].endswith(".")
     written_fields = {}

@@ -1,0 +1,70 @@
+"""The shared network through the algorithms, on the sample city."""
+
+from pathlib import Path
+
+import pytest
+from processing_support import algorithm, points, refusal, run
+from pytest import approx
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "choice"),
+    [
+        ("estimatedemand", "METHOD", 1),
+        ("buildserviceareas", "METHOD", 3),
+        ("optimizesites", "OBJECTIVE", 7),
+        ("sizestations", "METHOD", 4),
+        ("evaluateplan", "MEASURE", 4),
+    ],
+)
+def test_dialogs_open_on_it_and_scripts_keep_their_default(name, parameter, choice):
+    definition = algorithm(name).parameterDefinition(parameter)
+    assert (definition.defaultValueForGui(), definition.defaultValue()) == (choice, 0)
+
+
+@pytest.mark.parametrize("by_road", [False, True])
+def test_chained_they_give_a_station_the_same_figures(city, by_road, tmp_path):
+    layers = {name: city[name] for name in ("POPULATION", "POIS", "ROADS")}
+    demand = run("estimatedemand", **layers, NO_PARKING_FIELD="no_parking", EV_COUNT=800, CELL_SIZE=500, METHOD=1)
+    assert [row["home_kwh"] + row["visit_kwh"] + row["fast_kwh"] for row in demand.rows()] == approx(
+        demand.column("kwh_day")
+    )
+    shared = {"DEMAND": demand.layer()} | ({"ROADS": city["ROADS"]} if by_road else {})
+    plan = run(
+        "optimizesites", **shared, CANDIDATES=city["CANDIDATES"], EXISTING=city["STATIONS"], BUDGET=150_000, OBJECTIVE=7
+    )
+    shared["STATIONS"], report = plan.layer(), tmp_path / "report.html"
+    outputs = {"REPORT": str(report), "OUTPUT_DEMAND": "memory:", "OUTPUT_UNSERVED": "memory:"}
+    found = run("evaluateplan", **shared, MEASURE=4, DAYS=3, **outputs)
+    for later in (run("sizestations", **shared, BUDGET=150_000, METHOD=4), found):
+        assert later.column("kwh_day") == approx(plan.column("kwh_day"), rel=1e-4) and "planned" not in later.warned
+        assert [later[name] for name in ("COST", "SERVED_KWH", "NEAR_KWH")] == approx(
+            [plan[name] for name in ("COST", "SERVED_KWH", "NEAR_KWH")], rel=1e-5
+        )
+    assert run("buildserviceareas", **shared, METHOD=3)["SERVED_KWH"] == approx(plan["SERVED_KWH"], rel=1e-5)
+    ends = [sum(found.column(name, "OUTPUT_DEMAND")) for name in ("near_kwh", "far_kwh", "busy_kwh", "out_kwh")]
+    assert (sum(ends), ends[0]) == approx((demand["KWH_DAY"], found["NEAR_KWH"]))
+    page = Path(report).read_text(encoding="utf-8")
+    assert "Where every kWh ends" in page and "it ignores that cars arrive at random" in page
+
+
+def test_what_belongs_to_another_model_is_named(tmp_path):
+    demand = points([[0, 0]], kwh_day=[100], home_kwh=[100], visit_kwh=[0], fast_kwh=[0])
+    plan = run("optimizesites", DEMAND=demand, OBJECTIVE=7, RADIUS=300)
+    assert "RADIUS plays no part in the shared network" in plan.warned
+    assert "SLOW_REACH plays no part unless OBJECTIVE is 7" in run("optimizesites", DEMAND=demand, SLOW_REACH=9).warned
+    assert "planned for the shared network" in run("evaluateplan", STATIONS=plan.layer(), DEMAND=demand).warned
+    assert "have no ports" in refusal("evaluateplan", STATIONS=points([[5, 5]]), DEMAND=demand, MEASURE=4)
+
+
+def test_a_gap_is_not_quoted_for_other_ports_than_the_optimisers(tmp_path):
+    demand, report = points([[0, 0], [4000, 0]], kwh_day=[600, 300]), tmp_path / "report.html"
+    resized = run(
+        "sizestations",
+        STATIONS=(plan := run("optimizesites", DEMAND=demand, COUNT=2)).layer(),
+        DEMAND=demand,
+        BUDGET=60_000,
+    )
+    for stations, is_quoted in ((plan, True), (resized, False)):
+        run("evaluateplan", STATIONS=stations.layer(), DEMAND=demand, REPORT=str(report))
+        assert ("best possible" in report.read_text(encoding="utf-8")) == is_quoted

@@ -1,0 +1,107 @@
+"""Siting, sizing, phases and sweeps for the shared network."""
+
+from math import factorial
+
+import numpy as np
+import pytest
+from oracles import network as oracle
+from pytest import approx
+from scipy.spatial.distance import pdist
+
+from chargeplanner import engine as e
+from chargeplanner.engine.siting.network import polish
+
+QUIET, SHARED = e.Progress().hushed(), e.Objective.SHARED_NETWORK
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_small_cases_match_brute_force_and_the_bound_holds(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(polish, "_every_plan", lambda *_: None)
+    is_false, short = oracle.check(seed)
+    assert not is_false and short < 0.01
+
+
+def test_the_least_cost_for_one_place_is_erlangs_fewest_ports():
+    given = e.Assumptions(
+        profile=(1,) * 24, uptime=1, slow_session_kwh=10, slow_stay_h=4, slow_target=0.9, least_use_kwh=0
+    )
+    plan = e.optimize_sites(e.Demand([[0, 0]], 300, fast=0), objective=SHARED, assumptions=given, progress=QUIET)
+    terms = np.array([5**k / factorial(k) for k in range(20)])
+    fewest = np.argmax(terms / terms.cumsum() <= 0.1)
+    assert plan.stations.ports.tolist() == [[fewest, 0]] and plan.cost == 12_000 + 5000 * fewest >= plan.bound
+
+
+def test_a_full_station_draws_the_money_and_a_competitors_does_not():
+    demand, site = e.Demand([[0, 0]], 300, fast=0), e.Stations([[50, 0]])
+    own, rival = (
+        e.optimize_sites(
+            demand,
+            site,
+            e.Stations([[0, 0]], slow_ports=1, competitor=one),
+            objective=SHARED,
+            budget=30_000,
+            progress=QUIET,
+        )
+        for one in (False, True)
+    )
+    assert own.stations.slow_ports.tolist() == [7] and own.sized.added_ports.tolist() == [[6, 0]]
+    assert rival.stations.slow_ports.tolist() == [1, 3]
+
+
+def test_thin_demand_stops_the_plan_and_says_why():
+    demand, warnings = e.Demand([[0, 0], [9000, 0]], [100, 4], fast=0), []
+    options = {"objective": SHARED, "progress": e.Progress(on_warning=warnings.append)}
+    plan = e.optimize_sites(demand, assumptions=e.Assumptions(slow_target=0.99), **options)
+    assert plan.stations.xy.tolist() == [[0, 0]] and "LEAST_USE" in warnings[-1] and "the target is 99%" in warnings[-1]
+    with pytest.raises(e.InfeasibleError, match="buys no port"):
+        e.optimize_sites(demand, budget=9000, **options)
+
+
+@pytest.fixture(scope="module")
+def town():
+    """Synthetic, and too large for the steps that only small cases get."""
+    rng = np.random.default_rng(7)
+    demand = e.Demand(rng.normal(0, 900, (150, 2)), rng.lognormal(2.3, 0.6, 150), home=rng.random(150))
+    return demand, e.Stations(rng.normal(0, 900, (45, 2))), e.Stations([[0, 0], [700, 700]], slow_ports=2, fast_ports=0)
+
+
+@pytest.mark.parametrize("budget", [600_000, None])
+def test_siting_sizing_and_evaluation_give_a_station_the_same_figures(town, budget):
+    options = {"assumptions": e.Assumptions(slow_target=0.5), "progress": QUIET}
+    plan = e.optimize_sites(*town, objective=SHARED, budget=budget, min_spacing_m=250, **options)
+    options["added_ports"] = plan.sized.added_ports * ~plan.stations.new[:, None]
+    sized = e.size_stations(plan.stations, town[0], method=e.Sizing.SHARED_NETWORK, budget=budget, **options)
+    found = e.evaluate_plan(plan.stations, town[0], measure=e.Measure.SHARED_NETWORK, days=1, **options)
+    for other in (sized, found.after.sized):
+        assert other.kwh_day == approx(plan.sized.kwh_day, rel=1e-4) and other.cost == plan.cost
+    assert found.before.sized.near_kwh == approx(plan.today.outcomes[:, 0].sum(), rel=1e-4)
+    assert pdist(plan.stations.xy).min() >= 250 and set(plan.stations.fast_ports) <= {0, *range(4, 21)}
+    assert plan.allocation.kwh_day.sum() == approx(plan.near_kwh)
+    assert plan.unserved.kwh_day.sum() + plan.served_kwh == approx(town[0].kwh_day.sum(), rel=1e-5)
+    assert plan.cost <= budget if budget else (plan.sized.accounts.near_shares >= [0.5, 0.95]).all()
+
+
+def test_phases_keep_what_is_built_and_spend_each_years_money(town):
+    years = e.plan_phases(*town, budgets=[1000, 150_000, 200_000], growths=[0.3], objective=SHARED, progress=QUIET)
+    assert [one.cost for one in years] == approx([0, 151_000, 351_000], abs=5000)
+    for before, after, money in zip(years, years[1:], (151_000, 351_000)):
+        assert (after.stations.ports[: len(before.stations)] >= before.stations.ports).all() and after.cost <= money
+        assert after.spent.sum() == approx(after.cost - before.cost) and (after.spent >= 0).all()
+
+
+def test_priority_moves_ports_to_its_zone():
+    demand, zone = (
+        e.Demand([[0, 0], [30_000, 0]], [90, 60], fast=0),
+        e.Polygons.boxes(np.array([29e3, -1e3, 31e3, 1e3])),
+    )
+    for priority, x in ((None, 0), (e.Priority(zone, 3), 30_000), (e.Priority(zone, least_share=0.9), 30_000)):
+        plan = e.optimize_sites(demand, objective=SHARED, budget=22_000, priority=priority, progress=QUIET)
+        assert plan.stations.xy.tolist() == [[x, 0]] and plan.bound >= plan.objective_value
+
+
+def test_a_sweep_measures_every_plan_by_the_shared_network(town):
+    sweep = e.sweep_budgets(*town, budgets=[200_000], objectives=[0, SHARED], progress=QUIET)
+    plan = e.optimize_sites(*town, objective=SHARED, budget=200_000, progress=QUIET)
+    assert sweep.served_kwh[1, 0, 0] == approx(plan.served_kwh, rel=1e-4)
+    assert sweep.today_kwh[0] == approx(plan.today.outcomes[:, :2].sum(), rel=1e-4)
