@@ -1,4 +1,4 @@
-"""The three optimisers against brute force on small synthetic cases: FIRST_SEED END_SEED [ORACLE ...]."""
+"""The optimisers against brute force on small synthetic cases: FIRST_SEED END_SEED [ORACLE ...]."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from importlib import import_module
 
 from common import HERE, header, row
 
-ORACLES = "served", "hourly", "social"
+ORACLES = "served", "hourly", "social", "network"
 
 
 def main() -> None:
