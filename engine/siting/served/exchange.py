@@ -13,9 +13,8 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..solver.clock import Clock
 from ..solver.problem import BUDGET_ROUNDING
-from .enumeration import best_affordable
 from .instance import Instance
-from .valuation import TIE, Valuation
+from .valuation import TIE, Batch, Valuation
 
 _MOST_SITES = 100
 _MOST_CHOICES, _AT_A_TIME = 2500, 128
@@ -106,6 +105,6 @@ def exchanged_for_score(valuation: Valuation, sites: Ints, score: Callable[[Ints
         costs = np.concatenate([batch.least_costs() for batch in quick.batches(choices)])
         return np.array([score(one) for one in choices]), costs
 
-    found = _improvements(instance, sites, appraise, clock)
-    best = best_affordable(valuation, [sites, *found], score, clock, instance.progress)
-    return sites if best is None else best
+    budget = instance.request.budget * BUDGET_ROUNDING
+    found = sorted([sites, *_improvements(instance, sites, appraise, clock)], key=score, reverse=True)
+    return next((one for one in found if Batch(valuation, [one]).least_costs()[0] <= budget), sites)
