@@ -139,8 +139,10 @@ def optimize_sites(
     )
     clock.warn_if_ran_out()
     if plan.added_gap > _LOOSE_GAP:
+        # Rounded up, as in the report.
+        gap = np.ceil(plan.added_gap * 1e4) / 1e4
         progress.warn(
-            f"The bound is loose here: what the plan adds is within {plan.added_gap:.1%} of the best over the "
+            f"The bound is loose here: what the plan adds is within {gap:.2%} of the best over the "
             f"{plan.sites_weighed:,} sites weighed, and may be much nearer."
         )
     return replace(plan, has_candidates=candidates is not None)

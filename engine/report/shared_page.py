@@ -70,7 +70,7 @@ def shared_sites_phrase(plan: SharedPlan) -> str:
 
 def shared_nearness(added_gap: float, sites: str, is_least_cost: bool) -> str:
     claim = (
-        f"No plan with {sites} serves as much near for over {rounded_up(added_gap)} less."
+        f"With {sites}, no plan that serves as much near is more than {rounded_up(added_gap)} cheaper."
         if is_least_cost
         else f"What the plan adds is within {rounded_up(added_gap)} of the best possible with {sites}."
     )

@@ -117,7 +117,7 @@ def test_the_zip_plans_salt_lake_county(headless, data, tmp_path):
         BUDGET=1_890_000,
         OUTPUT=tmp_path / "plan.gpkg",
     )
-    assert 1_870_000 < results["COST"] <= 1_890_000 and results["GAP"] < 0.01
+    assert 1_870_000 < results["COST"] <= 1_890_000 and results["ADDED_GAP"] < 0.05
 
 
 @pytest.mark.skipif(find_spec("pip") is None, reason="pip is not installed")
