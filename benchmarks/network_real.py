@@ -93,12 +93,12 @@ def rotterdam() -> None:
         )
 
 
-def netherlands_once(days: int) -> None:
+def netherlands_once() -> None:
     """The demand is that of 20 kWh a day at each slow port, and 150 at each fast one."""
     stations, people = stations_of(table("netherlands/stations.csv.gz")), table("netherlands/population_250m.csv.gz")
     kwh = stations.ports.sum(axis=0) * [20, 150]
     demand = of_residents(places(people), numbers(people["residents"]), kwh.sum(), kwh[1] / kwh.sum())
-    found, seconds = timed(evaluate_plan, stations, demand, measure=Measure.SHARED_NETWORK, days=days, progress=QUIET)
+    found, seconds = timed(evaluate_plan, stations, demand, measure=Measure.SHARED_NETWORK, progress=QUIET)
     print(
         json.dumps(
             {"sites": len(stations), "cells": len(demand), "served": found.served_kwh / kwh.sum(), "seconds": seconds}
@@ -108,21 +108,14 @@ def netherlands_once(days: int) -> None:
 
 def netherlands() -> None:
     header("The Netherlands", "sites", "cells", "served", "seconds", "MB")
-    for days, name in ((0, "the formula"), (14, "with the replay")):
-        found = apart(Path(__file__), "once", days)
-        row(
-            name,
-            f"{found['sites']:,}",
-            f"{found['cells']:,}",
-            f"{found['served']:.1%}",
-            f"{found['seconds']:.0f}",
-            f"{found['mb']:,.0f}",
-        )
+    found = apart(Path(__file__), "once")
+    figures = f"{found['served']:.1%}", f"{found['seconds']:.0f}", f"{found['mb']:,.0f}"
+    row("the formula and the replay", f"{found['sites']:,}", f"{found['cells']:,}", *figures)
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["once"]:
-        netherlands_once(int(sys.argv[2]))
+        netherlands_once()
     else:
         for case in (scotland, rotterdam, netherlands):
             if case.__name__ in sys.argv[1:] or len(sys.argv) == 1:

@@ -80,7 +80,7 @@ class SharedNetwork:
         self, ports: Floats, progress: Progress, start: Floats | None = None, tolerance: float = EXACT
     ) -> PortFlows:
         """`ports` is by site and kind, or by plan, site and kind. `start` is the `free_share` of a like plan."""
-        ports = ports.reshape(-1, *ports.shape[-2:])
+        ports = ports if ports.ndim == 3 else ports[None]
         kinds = [
             KindOfPorts(ports[..., k], origins, near, self.ways.far, self.blocking(k, ports[..., k].sum(axis=1).max()))
             for k, (origins, near) in enumerate(zip(self.drivers.origins, self.ways.near))

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Floats, Ints, ratio, sums_by
+from ..errors import InputError
 from ..limits import MAX_FEATURES, refuse_above
 from ..progress import Progress
 from .accounts import BUSY, FAR, NEAR, UNREACHED
@@ -148,6 +149,8 @@ def replay(network: SharedNetwork, ports: Floats, days: int, seed: int, progress
     drivers, given = network.drivers, network.assumptions
     streams, rng, repairs = drivers.streams, np.random.default_rng(seed), np.random.default_rng([seed, 1])
     a_day = streams.sessions.sum()
+    if not days >= 1:
+        raise InputError(f"DAYS is {days}. Replay at least one day.")
     refuse_above(a_day, MAX_FEATURES, "sessions a day", "Evaluate a smaller area.")
     if days > (enough := int(np.clip(_ENOUGH_CARS / a_day, 1, _MOST_DAYS))):
         progress.info(f"With {a_day:,.0f} sessions a day, {enough} days are replayed, and not {days}.")

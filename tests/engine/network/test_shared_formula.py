@@ -20,6 +20,7 @@ from chargeplanner.engine import (
     Stations,
     WalkAndDrive,
     evaluate_plan,
+    report_html,
     walks_and_drives,
 )
 
@@ -183,3 +184,11 @@ def test_walks_and_drives_are_discs_with_the_stations_own_figures():
     areas = walks_and_drives(stations, demand, progress=QUIET)
     assert areas.polygons.areas == approx(np.pi * np.array([8000, 600, 600]) ** 2, rel=0.001)
     assert np.bincount(areas.station, areas.kwh_day) == approx(evaluated(stations, demand).sized.kwh_day)
+
+
+def test_a_town_with_no_station_today_has_all_its_demand_out_of_reach():
+    plan, demand = Stations([[0, 0]], new=True, slow_ports=2, fast_ports=4), Demand([[100, 0]], 50)
+    found = evaluate_plan(plan, demand, measure=Measure.SHARED_NETWORK, progress=QUIET)
+    assert found.before.sized.unreached_kwh == approx(50) and found.before.replay.served_kwh == 0
+    assert found.cost == 12_000 + 2 * 5000 + 4 * 50_000 + 50_000
+    assert "Today 0.0% is served near" in report_html(found, progress=QUIET)
