@@ -13,6 +13,7 @@ from .framework.base import Algorithm
 from .framework.run import Run
 from .framework.writing.fields import columns
 from .framework.writing.outputs import Outputs
+from .inputs.sharing import is_shared
 from .inputs.siting_request import declare_request, read_request
 from .outputs.plans import ids_in, plan_columns, without_gaps, write_stations
 
@@ -54,6 +55,8 @@ class PlanPhases(Algorithm):
         )
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
+        from ..engine.report.shared_page import shared_years_sentence
+
         request, budgets = read_request(run), run.numbers("BUDGETS")
         phases = engine.plan_phases(
             *request.layers,
@@ -95,5 +98,9 @@ class PlanPhases(Algorithm):
             f"the network serves {last.served_kwh:,.0f} kWh a day."
         )
         if gaps := [one.year_added_gap for one in phases if not np.isnan(one.year_added_gap)]:
-            run.progress.info(years_sentence(max(gaps), request.candidates is not None))
+            run.progress.info(
+                shared_years_sentence(phases)
+                if is_shared(run)
+                else years_sentence(max(gaps), request.candidates is not None)
+            )
         return {"COST": last.cost, "SERVED_KWH": last.served_kwh, "NEW_STATIONS": last.stations.new.sum()}

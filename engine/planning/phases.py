@@ -16,6 +16,7 @@ from ..network.use import shared_stations, used
 from ..progress import Progress
 from ..siting.common.enums import SERVING, WITH_DECAY, Objective
 from ..siting.common.plan import AnyPlan, Plan
+from ..siting.network.optimize import SharedPlan
 from ..sizing.costs import Prices
 from ..sizing.loads import LoadModel
 from ..sizing.rule import PortLimits, PortRule, Sizing, port_limits
@@ -32,7 +33,8 @@ class Phase(AnyPlan):
     """All that stands at the end of a year. `year` is when each station opened, from 1, or 0 if it stood before.
 
     `spent` is this year's money at each station. `year_gap` is that of this year's choice, given all earlier ones,
-    and `year_added_gap` the same in what the year adds.
+    and `year_added_gap` the same in what the year adds. In the shared network they hold over `sites_weighed` sites,
+    `hub_sites` of them for fast ports.
     """
 
     year: Ints
@@ -41,6 +43,8 @@ class Phase(AnyPlan):
     unspent: float
     year_gap: float
     year_added_gap: float = np.nan
+    sites_weighed: int = 0
+    hub_sites: int = 0
 
     @property
     def gap(self) -> float:
@@ -184,7 +188,8 @@ def plan_phases(
             year = np.append(year, np.full(len(row) - len(year), number))
         spent = sized.station_costs - np.append(paid, np.zeros(len(row) - len(paid)))
         stations, paid = sized.stations, sized.station_costs
-        phases.append(Phase(sized, row, rank, year, spent, float(growth), float(money - sized.cost), *gaps))
+        weighed = (plan.sites_weighed, plan.hub_sites) if isinstance(plan, SharedPlan) else (0, 0)
+        phases.append(Phase(sized, row, rank, year, spent, float(growth), float(money - sized.cost), *gaps, *weighed))
     if not is_shared and (plan is None or options.get("objective", Objective.REGIONAL) not in SERVING):
         # The last year's plan has not spoken for the stations of earlier years.
         warn_of_shortfalls(sized, progress)

@@ -20,6 +20,7 @@ from .sentences import ports_phrase, rounded_up
 if TYPE_CHECKING:
     from ..assess.evaluate import Evaluation
     from ..assess.standing import Standing
+    from ..planning.phases import Phase
     from ..siting.network.optimize import SharedPlan
 
 _OUTCOMES = (
@@ -62,7 +63,7 @@ def shared_sentence(found: Evaluation) -> str:
     )
 
 
-def shared_sites_phrase(plan: SharedPlan) -> str:
+def shared_sites_phrase(plan: SharedPlan | Phase) -> str:
     """Existing stations that may grow are among them."""
     sites = f"the {plan.sites_weighed:,} sites weighed" if plan.sites_weighed != 1 else "the one site weighed"
     return sites if plan.hub_sites in (0, plan.sites_weighed) else f"{sites} ({plan.hub_sites:,} of them for hubs)"
@@ -75,6 +76,13 @@ def shared_nearness(added_gap: float, sites: str, is_least_cost: bool) -> str:
         else f"What the plan adds is within {rounded_up(added_gap)} of the best possible with {sites}."
     )
     return f"{claim} That bound is on the formula's figures, and is loose: it ignores that cars arrive at random."
+
+
+def shared_years_sentence(phases: list[Phase]) -> str:
+    """Each year weighs its own sites, so the widest gap is quoted with those of its year."""
+    year = int(np.nanargmax([one.year_added_gap for one in phases]))
+    claim = shared_nearness(phases[year].year_added_gap, shared_sites_phrase(phases[year]), False)
+    return f"Each year's gap takes the earlier years as built, and year {year + 1} has the widest. {claim}"
 
 
 def shared_plan_lines(plan: SharedPlan) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..planning.sweep import Sweep
+from ..siting.common.enums import Objective
 from . import charts
 from .page import Footing, Page, Percent
 
@@ -63,6 +64,8 @@ def sweep_page(sweep: Sweep, districts: Sequence[str], footing: Footing) -> str:
     page.paragraph(
         "The added gap is how far a plan can be from the best over the same candidates, or over the places weighed if "
         "there were none, as a share of what could be added to the existing stations. The gap is a share of the whole."
+        + " The shared network's gaps are on its formula's figures, and of many sites it weighs only some for hubs."
+        * (Objective.SHARED_NETWORK in sweep.objectives)
     )
     if districts:
         shown = np.argsort(-added[:, -1, 1:].max(axis=0), kind="stable")[:_MOST_DISTRICTS]

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints, norm, run_heads
 from ...assumptions import Assumptions
 from ...data import Demand, Stations
+from ...network.streams import streams_of
 from ...progress import Progress
 from ...sizing.costs import Prices
 from ...sizing.rule import PortLimits
 from ...space.sampling import sample_evenly
 
-# Beyond this many sites, one in each square of a lattice stands for the others, as a hub and in estimates.
+# Beyond this many sites, a few in each square of a lattice stand for the others, as a hub and in estimates.
 _FEW_SITES = 200
 _HUBS_PER_REACH, _STAND_INS_PER_REACH, _FREE_SITES_PER_REACH = 6, 10, 3
+# Cars arrive at random, so ports are of use up to this many standard deviations above the mean load.
+_SPARE_DEVIATIONS = 3
 
 
 def squares_of(xy: Floats, step_m: float) -> Ints:
@@ -41,8 +45,30 @@ def free_sites(demand: Demand, given: Assumptions, progress: Progress) -> Floats
     return xy[keep]
 
 
-def growing_kinds(sites: Stations, limits: PortLimits, prices: Prices, by_position: bool) -> Bools:
-    """For each site, whether it may get slow ports, and whether fast ones."""
+def _fast_ports_of_use(demand: Demand, xy: Floats, square: Ints, given: Assumptions) -> Floats:
+    """By square: enough for the busiest hour of the demand that is nearest to its sites, if every slow driver came too."""
+    streams, shape = streams_of(demand, given), square.max() + 1
+    nearest = square[cKDTree(xy).query(demand.xy)[1]][streams.row]
+    hours = csr_matrix(
+        (streams.sessions * streams.fast_stay_h, (nearest, streams.timing)), (shape, len(streams.arrivals))
+    )
+    load = (hours @ streams.arrivals).max(axis=1)
+    return (load + _SPARE_DEVIATIONS * np.sqrt(load)) / given.uptime
+
+
+def growing_kinds(
+    sites: Stations,
+    limits: PortLimits,
+    prices: Prices,
+    by_position: bool,
+    demand: Demand,
+    budget: float,
+    conflicts: tuple[Ints, Ints] | None,
+) -> Bools:
+    """For each site, whether it may get slow ports, and whether fast ones.
+
+    Of many sites, each square keeps its best for a hub, and as many more as its demand and the budget could fill.
+    """
     given, kept = prices.assumptions, limits.kept
     room, spare_kw = limits.most - kept.sum(axis=1), limits.most_kw - kept @ [given.slow_kw, given.fast_kw] + 1e-9
     fewest = np.maximum(given.min_fast_ports - kept[:, 1], 1)
@@ -52,8 +78,20 @@ def growing_kinds(sites: Stations, limits: PortLimits, prices: Prices, by_positi
         step_m = given.fast_reach_m / _HUBS_PER_REACH
         square, off_centre = squares_of(sites.xy[rows], step_m), norm(sites.xy[rows] / step_m % 1 - 0.5)
         cost = (prices.site * ~sites.required + prices.port[:, 1] * fewest)[rows]
-        order = np.lexsort((off_centre, cost + prices.port[rows, 1] * (room[rows] < 2 * fewest[rows]), square))
-        fast[rows[order[~run_heads(square[order])]]] = False
+        holds = np.minimum(room, np.floor(spare_kw / given.fast_kw))[rows]
+        order = np.lexsort((off_centre, cost + prices.port[rows, 1] * (holds < 2 * fewest[rows]), square))
+        wanted = _fast_ports_of_use(demand, sites.xy[rows], square, given)
+        money, barred = np.full(len(wanted), budget, dtype=float), np.zeros(len(sites), dtype=bool)
+        fast[rows] = False
+        fast[rows[order[run_heads(square[order])]]] = True
+        for at in order.tolist():
+            site, own = rows[at], square[at]
+            if wanted[own] > 0 and money[own] > 0 and not barred[site]:
+                fast[site] = True
+                wanted[own] -= holds[at]
+                money[own] -= cost[at] + given.hub_cost
+                if conflicts is not None:
+                    barred[conflicts[1][conflicts[0][site] : conflicts[0][site + 1]]] = True
     return np.column_stack([slow, fast])
 
 

@@ -54,7 +54,7 @@ def instance_of(
     """
     limits = PortLimits.of(sites, given, np.where(growing, port_limits(sites, given.max_ports), 0), by_power=True)
     prices = Prices.of(sites, given)
-    kinds = growing_kinds(sites, limits, prices, travel.by_position)
+    kinds = growing_kinds(sites, limits, prices, travel.by_position, demand, budget, conflicts)
     kinds[:, FAST] |= hubs & growing
     wanted = kinds | (limits.kept > 0)
     network = network_of(demand, sites, wanted, travel, given, progress)
