@@ -168,6 +168,14 @@ def _breakdown(page: Page, one: Breakdown) -> None:
     )
 
 
+def _more_near(found: Evaluation) -> list[tuple[int, str]]:
+    """Where the second try serves all already, this is the whole gain."""
+    today = found.before.sized
+    return (
+        [(round(found.near_kwh - today.near_kwh), "more kWh served near")] if isinstance(today, SharedStations) else []
+    )
+
+
 def plan_page(found: Evaluation, context: Context, footing: Footing, progress: Progress) -> str:
     given, stations = footing.assumptions, found.after.sized.stations
     page = Page("Charging network plan", evaluation_sentence(found, given))
@@ -176,6 +184,7 @@ def plan_page(found: Evaluation, context: Context, footing: Footing, progress: P
             (stations.new.sum(), "new stations"),
             (found.cost, "to build"),
             (round(found.served_kwh - found.before.sized.served_kwh), "more kWh served a day"),
+            *_more_near(found),
             (Percent(found.near_kwh / found.demand.kwh_day.sum()), "of demand served near"),
             (near_share(found, found.after), "of residents near a charger"),
         ]

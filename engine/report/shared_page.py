@@ -70,6 +70,10 @@ def shared_sites_phrase(plan: SharedPlan | Phase) -> str:
 
 
 def shared_nearness(added_gap: float, sites: str, is_least_cost: bool) -> str:
+    if not added_gap:
+        return f"By the formula's figures, the plan is the best possible with {sites}."
+    if added_gap >= 1:
+        return f"The bound is too loose to say how near the plan is to the best possible with {sites}."
     claim = (
         f"With {sites}, no plan that serves as much near is more than {rounded_up(added_gap)} cheaper."
         if is_least_cost
@@ -86,10 +90,15 @@ def shared_years_sentence(phases: list[Phase]) -> str:
 
 
 def shared_plan_lines(plan: SharedPlan) -> list[str]:
-    slow, fast = plan.sized.accounts.near_shares
+    accounts = plan.sized.accounts
+    near = " and ".join(
+        f"{share:.1%} of {name} demand"
+        for name, share, kwh in zip(("slow", "fast"), accounts.near_shares, accounts.outcomes)
+        if kwh.any()
+    )
     return [
         shared_nearness(plan.added_gap, shared_sites_phrase(plan), plan.is_least_cost),
-        f"{slow:.1%} of slow demand is served near, and {fast:.1%} of fast. The plan ends as {plan.stop.value}.",
+        f"Served near: {near}. The plan ends as {plan.stop.value}.",
         f"{additions_sentence(plan.sized)} {outcomes_sentence(plan.sized)}",
     ]
 

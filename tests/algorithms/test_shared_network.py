@@ -68,3 +68,20 @@ def test_a_gap_is_not_quoted_for_other_ports_than_the_optimisers(tmp_path):
     for stations, is_quoted in ((plan, True), (resized, False)):
         run("evaluateplan", STATIONS=stations.layer(), DEMAND=demand, REPORT=str(report))
         assert ("best possible" in report.read_text(encoding="utf-8")) == is_quoted
+
+
+def test_only_the_limit_that_binds_is_named():
+    site = points([[0, 0]])
+    weak = run("optimizesites", DEMAND=points([[0, 0]], kwh_day=[200]), CANDIDATES=site, MAX_KW=150, OBJECTIVE=7).warned
+    assert "raise MAX_KW" in weak and "MAX_PORTS" not in weak
+    apart = points([[0, 0], [5000, 0]], kwh_day=[50, 50], kind=["slow"] * 2)
+    far = run("optimizesites", DEMAND=apart, CANDIDATES=site, OBJECTIVE=7).warned
+    assert "Add sites" in far and "lower LEAST_USE" not in far
+
+
+def test_no_gap_is_left_where_nothing_can_be_gained():
+    given = {"DEMAND": points([[0, 0]], kwh_day=[50], kind=["slow"]), "BUDGET": 1e5, "OBJECTIVE": 7}
+    ample = points([[0, 0]], slow_ports=[20], fast_ports=[0])
+    for sites in ({"CANDIDATES": points([[9e4, 0]])}, {"CANDIDATES": points([[100, 0]]), "EXISTING": ample}):
+        plan = run("optimizesites", **given, **sites)
+        assert plan["GAP"] == plan["ADDED_GAP"] == 0

@@ -25,7 +25,8 @@ from .instance import SharedInstance
 from .search import SharedSearch
 from .sites import free_sites
 from .solution import SharedSolution
-from .solve import Stop, instance_of, shortfall, stop_of
+from .solve import instance_of
+from .stop import Stop, shortfall, stop_of, trace_kwh
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +108,12 @@ def _finished(
     if instance.targets is None:
         value, baseline = (float(instance.values(one)[0]) for one in (flows, today))
         bound = most_value(instance, progress)
+        bound = value if abs(bound - value) <= trace_kwh(solution) else bound
     else:
         value, baseline = sized.cost, 0.0
         bound = least_cost(instance, np.minimum(instance.near_kwh(flows)[0], instance.targets), progress)
         if stop != Stop.TARGETS:
-            progress.warn(shortfall(sized.accounts.near_shares, given, stop))
+            progress.warn(shortfall(solution, sized.accounts.near_shares, stop))
     check_bound(value, bound, minimised=instance.targets is not None)
     (row, site, kwh, way), unserved = near_trips(flows), sized.accounts.unserved()
     place = built - (~sites.new).sum()

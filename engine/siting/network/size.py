@@ -14,7 +14,8 @@ from ...travel import Travel
 from ..solver.clock import Clock
 from .search import SharedSearch
 from .solution import SharedSolution, is_feasible
-from .solve import Stop, instance_of, shortfall, stop_of
+from .solve import instance_of
+from .stop import Stop, shortfall, stop_of
 
 # The ports that stations arrive with are kept unless the search does better by this share.
 _WORTH_A_CHANGE = 0.01
@@ -57,7 +58,7 @@ def size_network(
     ports = solution.ports
     accounts = accounts_of(instance.network.flows(ports, progress))
     if instance.targets is not None and (stop := stop_of(solution)) != Stop.TARGETS:
-        progress.warn(shortfall(accounts.near_shares, given, stop))
+        progress.warn(shortfall(solution, accounts.near_shares, stop))
     return shared_stations(stations.changed(slow_ports=ports[:, 0], fast_ports=ports[:, 1]), kept, accounts, given)
 
 

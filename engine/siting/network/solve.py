@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from enum import Enum
 
 import numpy as np
 
@@ -18,22 +17,10 @@ from ...sizing.costs import Prices
 from ...sizing.rule import PortLimits, port_limits
 from ...travel import Travel
 from .instance import SharedInstance
-from .moves import neighbourhood
 from .sites import growing_kinds, stand_ins
-from .solution import SharedSolution
 
 # A target is aimed at with this much to spare, as the search values plans a little roughly.
-_SPARE = 1.0001
-
-
-class Stop(str, Enum):
-    """What ended the building."""
-
-    BUDGET = "the budget is spent"
-    TARGETS = "the targets are met"
-    COUNT = "COUNT allows no more sites"
-    LEAST_USE = "no further port would add its LEAST_USE"
-    ROOM = "no site has room for another port"
+SPARE = 1.0001
 
 
 def instance_of(
@@ -91,32 +78,4 @@ def weighted(instance: SharedInstance, weights: tuple[Floats, Floats]) -> Shared
         return replace(instance, weights=weights)
     given, origins = instance.network.assumptions, instance.network.drivers.origins
     demand = np.array([(one.kwh * weight).sum() for one, weight in zip(origins, weights)])
-    return replace(instance, weights=weights, targets=_SPARE * demand * [given.slow_target, given.fast_target])
-
-
-def stop_of(solution: SharedSolution) -> Stop:
-    instance, kinds = solution.instance, np.arange(2)
-    if instance.targets is not None:
-        kinds = np.flatnonzero(solution.scores.near[0] < instance.targets / _SPARE)
-        if not len(kinds):
-            return Stop.TARGETS
-    moves = neighbourhood(solution, kinds, growing=True)
-    worthwhile = moves.gain > np.maximum(moves.least_use, 1e-6)
-    if instance.targets is None and (moves.cost[worthwhile] > instance.budget - solution.cost).any():
-        return Stop.BUDGET
-    if instance.opened(solution.ports).sum() >= instance.count:
-        return Stop.COUNT
-    return Stop.LEAST_USE if len(moves) else Stop.ROOM
-
-
-def shortfall(near_share: Floats, given: Assumptions, stop: Stop) -> str:
-    """The warning for targets that are missed; empty if none is."""
-    missed = [
-        f"{share:.1%} of {name} demand is served near, and the target is {target:.0%}"
-        for name, share, target in zip(("slow", "fast"), near_share, (given.slow_target, given.fast_target))
-        if share < target - 1e-6
-    ]
-    remedy = {Stop.COUNT: "Raise COUNT", Stop.ROOM: "Add sites, or raise MAX_PORTS"}.get(
-        stop, "Add sites near the demand that is left, or lower LEAST_USE"
-    )
-    return f"{'; '.join(missed)}. The plan ends there, as {stop.value}. {remedy}." if missed else ""
+    return replace(instance, weights=weights, targets=SPARE * demand * [given.slow_target, given.fast_target])

@@ -53,7 +53,11 @@ def test_thin_demand_stops_the_plan_and_says_why():
     demand, warnings = e.Demand([[0, 0], [9000, 0]], [100, 4], fast=0), []
     options = {"objective": SHARED, "progress": e.Progress(on_warning=warnings.append)}
     plan = e.optimize_sites(demand, assumptions=e.Assumptions(slow_target=0.99), **options)
-    assert plan.stations.xy.tolist() == [[0, 0]] and "LEAST_USE" in warnings[-1] and "the target is 99%" in warnings[-1]
+    assert (
+        plan.stations.xy.tolist() == [[0, 0]]
+        and "its LEAST_USE" in warnings[-1]
+        and "the target is 99%" in warnings[-1]
+    )
     with pytest.raises(e.InfeasibleError, match="buys no port"):
         e.optimize_sites(demand, budget=9000, **options)
 
