@@ -74,13 +74,17 @@ def test_only_the_limit_that_binds_is_named():
     site = points([[0, 0]])
     weak = run("optimizesites", DEMAND=points([[0, 0]], kwh_day=[200]), CANDIDATES=site, MAX_KW=150, OBJECTIVE=7).warned
     assert "raise MAX_KW" in weak and "MAX_PORTS" not in weak
-    apart = points([[0, 0], [5000, 0]], kwh_day=[50, 50], kind=["slow"] * 2)
+    apart = points([[0, 0], [5000, 0]], kwh_day=[50, 50], home_kwh=[50, 50], visit_kwh=[0, 0], fast_kwh=[0, 0])
     far = run("optimizesites", DEMAND=apart, CANDIDATES=site, OBJECTIVE=7).warned
     assert "Add sites" in far and "lower LEAST_USE" not in far
 
 
 def test_no_gap_is_left_where_nothing_can_be_gained():
-    given = {"DEMAND": points([[0, 0]], kwh_day=[50], kind=["slow"]), "BUDGET": 1e5, "OBJECTIVE": 7}
+    given = {
+        "DEMAND": points([[0, 0]], kwh_day=[50], home_kwh=[0], visit_kwh=[50], fast_kwh=[0]),
+        "BUDGET": 1e5,
+        "OBJECTIVE": 7,
+    }
     ample = points([[0, 0]], slow_ports=[20], fast_ports=[0])
     for sites in ({"CANDIDATES": points([[9e4, 0]])}, {"CANDIDATES": points([[100, 0]]), "EXISTING": ample}):
         plan = run("optimizesites", **given, **sites)

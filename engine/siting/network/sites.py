@@ -46,7 +46,7 @@ def free_sites(demand: Demand, given: Assumptions, progress: Progress) -> Floats
 
 
 def _fast_ports_of_use(demand: Demand, xy: Floats, square: Ints, given: Assumptions) -> Floats:
-    """By square: enough for the busiest hour of the demand that is nearest to its sites, if every slow driver came too."""
+    """By square: enough for the busiest hour of the demand nearest to its sites, with every slow driver too."""
     streams, shape = streams_of(demand, given), square.max() + 1
     nearest = square[cKDTree(xy).query(demand.xy)[1]][streams.row]
     hours = csr_matrix(

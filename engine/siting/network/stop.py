@@ -70,8 +70,9 @@ def _remedies(solution: SharedSolution, stop: Stop) -> str:
     for kind in kinds.tolist():
         after = solution.ports[sites]
         after[:, kind] = fewest_added(instance, solution.ports, sites, kind)
-        by_ports |= bool((after.sum(axis=1) > limits.most[sites]).any())
-        by_power |= bool((rated_kw(after, instance.network.assumptions) > limits.most_kw[sites] + 1e-9).any())
+        is_weak = rated_kw(after, instance.network.assumptions) > limits.most_kw[sites] + 1e-9
+        by_ports |= bool(((after.sum(axis=1) > limits.most[sites]) & ~is_weak).any())
+        by_power |= bool(is_weak.any())
     helps = {
         "Add sites near the demand that is left": True,
         "raise MAX_PORTS or the max_ports field": by_ports,
