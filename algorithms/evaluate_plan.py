@@ -110,7 +110,7 @@ class EvaluatePlan(Algorithm):
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
         from ..engine.network.use import SharedStations
-        from ..engine.report.plan_page import Context, evaluation_sentence, plan_page
+        from ..engine.report.plan_page import Context, evaluation_sentence, growth_income_sentence, plan_page
 
         warn_of_other_models(run)
         if not (run.given("DEMAND") or run.given("TRIPS")):
@@ -159,6 +159,8 @@ class EvaluatePlan(Algorithm):
         context = Context(labels, rank, gap, roads, zones, breakdowns, (), added_gap, sites, is_least_cost)
         footing = run.footing(unless=(*(BATTERY_RULES if requests is None else ()), *unused_assumptions(run)))
         outputs.report(lambda: plan_page(found, context, footing, run.stage("Writing the report", 0.9, 1)))
+        if income := growth_income_sentence(found, given):
+            run.progress.info(income)
         run.progress.info(evaluation_sentence(found, given))
         replay = found.after.replay
         return {

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import engine
-from ..engine.report.sentences import ports_phrase, years_sentence
+from ..engine.report.sentences import years_sentence
 from .framework import parameters as p
 from .framework.base import Algorithm
 from .framework.run import Run
@@ -16,6 +17,18 @@ from .framework.writing.outputs import Outputs
 from .inputs.sharing import is_shared
 from .inputs.siting_request import declare_request, read_request
 from .outputs.plans import ids_in, plan_columns, without_gaps, write_stations
+
+if TYPE_CHECKING:
+    from ..engine.arrays import Floats
+    from ..engine.planning.phases import Phase
+
+_ADDED = "add_slow", "add_fast"
+
+
+def _added_at_existing(phase: Phase) -> Floats:
+    """Up to the end of its year."""
+    added = phase.sized.added_ports
+    return (np.zeros((len(phase.stations), 2)) if added is None else np.nan_to_num(added))[~phase.stations.new]
 
 
 class PlanPhases(Algorithm):
@@ -51,11 +64,15 @@ class PlanPhases(Algorithm):
         yield p.sink("OUTPUT", "Stations", "As they stand at the end, with the year in which each opens.", p.POINTS)
         yield p.sink("OUTPUT_YEARS", "Years", "What each year spends and serves.", p.TABLE)
         yield p.sink(
-            "OUTPUT_PHASES", "Stations by year", "The new stations as they stand in each year.", p.POINTS, False
+            "OUTPUT_PHASES",
+            "Stations by year",
+            "The new stations, and the existing ones that gain ports, as they stand in each year.",
+            p.POINTS,
+            False,
         )
 
     def compute(self, run: Run, outputs: Outputs) -> dict[str, float | None]:
-        from ..engine.report.shared_page import shared_years_sentence
+        from ..engine.report.shared_page import additions_phrase, shared_years_sentence
 
         request, budgets = read_request(run), run.numbers("BUDGETS")
         phases = engine.plan_phases(
@@ -66,9 +83,13 @@ class PlanPhases(Algorithm):
             **request.options,
         )
         last, years = phases[-1], range(1, len(phases) + 1)
-        made = plan_columns(
-            last, request.standing, request.candidates, {"year": np.where(last.year, last.year, np.nan)}
-        )
+        # By year, existing station and kind.
+        added = np.diff([_added_at_existing(one) for one in phases], axis=0, prepend=0)
+        grows, opened = added.any(axis=2), {"year": np.where(last.year, last.year, np.nan)}
+        if grows.any():
+            opened["add_year"] = np.full(len(last.stations), np.nan)
+            opened["add_year"][~last.stations.new] = np.where(grows.any(axis=0), grows.argmax(axis=0) + 1, np.nan)
+        made = plan_columns(last, request.standing, request.candidates, opened)
         write_stations(outputs, last.stations, without_gaps(made))
         by_year = columns(
             year=years,
@@ -80,9 +101,15 @@ class PlanPhases(Algorithm):
             kwh_day=[one.served_kwh for one in phases],
             gap=[one.year_gap for one in phases],
             added_gap=[one.year_added_gap for one in phases],
+            **(dict(zip(_ADDED, added.sum(axis=1).T)) if grows.any() else {}),
         )
         outputs.layer("OUTPUT_YEARS", None, by_year)
-        rows = [(year, one, row) for year, one in zip(years, phases) for row in np.flatnonzero(one.stations.new)]
+        rows = [
+            (year, one, row)
+            for year, one in zip(years, phases)
+            for row in np.append(np.flatnonzero(grows[:year].any(axis=0)), np.flatnonzero(one.stations.new))
+        ]
+        gained = [added[year - 1, row] if row < grows.shape[1] else (np.nan, np.nan) for year, _, row in rows]
         standing = columns(
             station_id=[ids_in(made)[row] for _, _, row in rows],
             year=[year for year, _, _ in rows],
@@ -91,10 +118,11 @@ class PlanPhases(Algorithm):
             fast_ports=[one.stations.fast_ports[row] for _, one, row in rows],
             kwh_day=[one.sized.kwh_day[row] for _, one, row in rows],
             cost=[one.spent[row] for _, one, row in rows],
+            **(dict(zip(_ADDED, np.transpose(gained))) if grows.any() else {}),
         )
         outputs.layer("OUTPUT_PHASES", last.stations.xy[[row for _, _, row in rows]], standing, "stations")
         run.progress.info(
-            f"Over {len(phases)} years, build {ports_phrase(last.stations)}, for {last.cost:,.0f}. In the last year "
+            f"Over {len(phases)} years, build {additions_phrase(last.sized)}, for {last.cost:,.0f}. In the last year "
             f"the network serves {last.served_kwh:,.0f} kWh a day."
         )
         if gaps := [one.year_added_gap for one in phases if not np.isnan(one.year_added_gap)]:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, ratio
+from ..assess.business import business_case
 from ..assess.evaluate import Evaluation
 from ..assess.fairness import with_shares
 from ..assumptions import Assumptions
@@ -59,6 +60,24 @@ def growth_sentence(stations: Stations, added_ports: Floats | None, costs: Float
     grown = ~stations.new & (costs > 0)
     ports = "ports" if added_ports is None else f"{np.sum(added_ports, axis=1)[grown].sum():,.0f} more ports"
     return f" Of the cost, {costs[grown].sum():,.0f} is for {ports} at existing stations." if grown.any() else ""
+
+
+def growth_income_sentence(found: Evaluation, given: Assumptions) -> str:
+    """What the ports added at existing stations earn; empty if the plan pays for none."""
+    after = found.after
+    grown = ~after.sized.stations.new & (found.costs > 0)
+    if not grown.any():
+        return ""
+    apart = f"The ports added at existing stations cost {found.costs[grown].sum():,.0f}, and are in none of the figures for the new stations."
+    if found.added_ports is None:
+        return apart
+    added = np.asarray(found.added_ports, dtype=float)[grown]
+    share = ratio(added, after.sized.stations.ports[grown])
+    money = business_case(added, found.costs[grown], after.kwh[grown] * share, after.most_kwh[grown] * share, given)
+    return (
+        f"{apart} If each is used as much as its station's other ports of that kind, they take "
+        f"{money.revenue.sum():,.0f} a year, and their net present value is {money.npv.sum():,.0f}."
+    )
 
 
 def evaluation_sentence(found: Evaluation, given: Assumptions) -> str:
@@ -209,6 +228,9 @@ def plan_page(found: Evaluation, context: Context, footing: Footing, progress: P
         _costs(page, found, given)
     if stations.new.any():
         _stations(page, found, context)
+    if income := growth_income_sentence(found, given):
+        page.heading("Income of the ports added at existing stations")
+        page.paragraph(income)
     for breakdown in context.breakdowns:
         _breakdown(page, breakdown)
     add_hours(page, found)

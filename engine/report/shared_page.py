@@ -13,6 +13,7 @@ from ..geometry import Lines, Polygons
 from ..network.accounts import Accounts
 from ..network.use import SharedStations
 from ..progress import Progress
+from ..sizing.stations import SizedStations
 from .page import Page, Percent, Tenths
 from .plan_map import plan_map
 from .sentences import ports_phrase, rounded_up
@@ -42,11 +43,19 @@ def outcomes_sentence(sized: SharedStations) -> str:
     )
 
 
-def additions_sentence(sized: SharedStations) -> str:
-    stations, added = sized.stations, np.zeros((0, 2)) if sized.added_ports is None else sized.added_ports
+def additions_phrase(sized: SizedStations) -> str:
+    """What follows "build"."""
+    stations, added = (
+        sized.stations,
+        np.zeros((len(sized.stations), 2)) if sized.added_ports is None else sized.added_ports,
+    )
     slow, fast = added[~stations.new].sum(axis=0)
     grown = f", and add {slow:,.0f} slow and {fast:,.0f} fast ports at existing stations" * bool(slow + fast)
-    return f"Build {ports_phrase(stations)}{grown}, for {sized.cost:,.0f}."
+    return f"{ports_phrase(stations)}{grown}"
+
+
+def additions_sentence(sized: SharedStations) -> str:
+    return f"Build {additions_phrase(sized)}, for {sized.cost:,.0f}."
 
 
 def shared_sentence(found: Evaluation) -> str:

@@ -89,3 +89,15 @@ def test_no_gap_is_left_where_nothing_can_be_gained():
     for sites in ({"CANDIDATES": points([[9e4, 0]])}, {"CANDIDATES": points([[100, 0]]), "EXISTING": ample}):
         plan = run("optimizesites", **given, **sites)
         assert plan["GAP"] == plan["ADDED_GAP"] == 0
+
+
+def test_ports_added_at_existing_stations_have_their_years_and_their_income():
+    demand, old = points([[0, 0]], kwh_day=[900]), points([[0, 0]], slow_ports=[1], fast_ports=[0])
+    layers = {"DEMAND": demand, "CANDIDATES": points([[9e4, 0]]), "EXISTING": old}
+    plan = run(
+        "planphases", **layers, BUDGETS="0 10000 15000", OBJECTIVE=7, OUTPUT_YEARS="memory:", OUTPUT_PHASES="memory:"
+    )
+    assert "add 5 slow and 0 fast ports at existing stations" in plan.log and plan.column("add_year") == [2]
+    assert plan.column("add_slow", "OUTPUT_YEARS") == [0, 2, 3] and plan.column("add_slow", "OUTPUT_PHASES") == [2, 3]
+    found = run("evaluateplan", STATIONS=plan.layer(), DEMAND=demand, MEASURE=4, DAYS=1, SLOW_TARIFF=1)
+    assert f"they take {found['SERVED_KWH'] * 365 * 5 / 6:,.0f} a year" in found.log

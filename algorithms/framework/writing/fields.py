@@ -23,6 +23,7 @@ FIELDS = {
     "slow_ports": (WHOLE, "Slow ports"),
     "fast_ports": (WHOLE, "Fast ports"),
     "add_slow": (WHOLE, "Slow ports added at an existing station"),
+    "add_year": (WHOLE, "First year in which an existing station gains ports"),
     "add_fast": (WHOLE, "Fast ports added at an existing station"),
     "kwh_day": (NUMBER, "Energy (kWh a day)"),
     "home_kwh": (NUMBER, "Charged near home (kWh a day)"),
