@@ -28,7 +28,8 @@ def declare_limits() -> Iterator[p.Parameter]:
     yield p.whole(
         "COUNT",
         "Number of new stations",
-        "Alone, this many, with all the ports they need. With a budget, at most this many.",
+        "Alone, this many, with all the ports they need. With a budget, at most this many. In the shared network "
+        "it is only a limit, and 0 adds ports at existing stations alone.",
     )
     yield p.number("BUDGET", "Budget (money)", "For new sites and their ports, in the currency of the costs.")
     yield from p.assumed("radius_m")
@@ -79,10 +80,18 @@ class Limits(TypedDict):
 
 
 def read_limits(run: Run) -> Limits:
-    """Keywords for the engine. A count or budget of 0 beside the other limit means none, as a spin box may hold 0."""
+    """Keywords for the engine. A count or budget of 0 beside the other limit means none, as a spin box may hold 0.
+
+    In the shared network, a count of 0 lets only the existing stations grow.
+    """
     count, budget = run.whole("COUNT") if run.given("COUNT") else None, run.number_or_none("BUDGET")
-    if count == 0 and (
-        budget or run.declares("BUDGETS") or (run.declares("OBJECTIVE") and run.choice("OBJECTIVE") in (4, 7))
+    if count == 0 and is_shared(run):
+        # A sweep's other objectives cannot do without new stations.
+        if run.algorithm.name() == "sweepbudgets" or not run.given("EXISTING"):
+            run.progress.warn("A COUNT of 0 is taken as no limit on the number of new stations.")
+            count = None
+    elif count == 0 and (
+        budget or run.declares("BUDGETS") or (run.declares("OBJECTIVE") and run.choice("OBJECTIVE") == 4)
     ):
         count = None
     if budget == 0 and not count and is_shared(run) and not run.declares("BUDGETS"):

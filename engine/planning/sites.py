@@ -60,7 +60,8 @@ def optimize_sites(
     smaller than its demand wants. For the others it gets all that it needs within its limits.
 
     The shared network chooses sites, kinds and ports together, and may add ports at existing stations. Without a budget
-    it finds the least cost that meets the targets of the assumptions; `count` is then only a limit.
+    it finds the least cost that meets the targets of the assumptions; `count` is only a limit, and 0 lets only the
+    existing stations grow.
 
     Args:
         demand: The energy wanted each day, at points or over polygons.
@@ -119,6 +120,7 @@ def optimize_sites(
         wants_exact_count=bool(np.isfinite(most) and np.isinf(money))
         and objective != Objective.FEWEST_SITES
         and not is_shared,
+        grows_existing=is_shared and bool(len(built) or not existing.competitor.all()),
     )
     clock = Clock(time_limit_s, progress)
     if is_shared:

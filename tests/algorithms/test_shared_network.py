@@ -101,3 +101,25 @@ def test_ports_added_at_existing_stations_have_their_years_and_their_income():
     assert plan.column("add_slow", "OUTPUT_YEARS") == [0, 2, 3] and plan.column("add_slow", "OUTPUT_PHASES") == [2, 3]
     found = run("evaluateplan", STATIONS=plan.layer(), DEMAND=demand, MEASURE=4, DAYS=1, SLOW_TARIFF=1)
     assert f"they take {found['SERVED_KWH'] * 365 * 5 / 6:,.0f} a year" in found.log
+
+
+@pytest.mark.parametrize(
+    ("fields", "more", "warning"),
+    [
+        ({"max_kw": [11]}, {}, "too little room or power"),
+        ({"max_ports": [1]}, {}, "too little room or power"),
+        ({"role": ["forbidden"]}, {}, ""),
+        ({}, {"MIN_SPACING": 3000}, "are left out"),
+        ({}, {"COUNT": 0}, "COUNT is 0"),
+        ({}, {"COUNT": 0, "FULL_SIZE": True, "SIZING": 1}, "SIZING plays no part"),
+        ({}, {"COUNT": 0, "SLOW_TARGET": 0.1}, "SLOW_TARGET plays no part beside a budget"),
+    ],
+)
+def test_existing_stations_grow_where_no_site_may_be_built(fields, more, warning):
+    layers = {
+        "DEMAND": points([[0, 0], [2000, 0]], kwh_day=[100, 300]),
+        "CANDIDATES": points([[2000, 0]], **fields),
+        "EXISTING": points([[0, 0]], slow_ports=[1], fast_ports=[0]),
+    }
+    plan = run("optimizesites", **layers, **more, BUDGET=30_000, OBJECTIVE=7)
+    assert plan["NEW_STATIONS"] == 0 and plan["COST"] > 0 and warning in plan.warned

@@ -25,7 +25,8 @@ from ...travel import Travel
 class Request:
     """`count` and `budget` are infinite where there is no limit. The budget covers what is `built`, too.
 
-    If it `wants_exact_count`, the count is to be met, and is not just the most that is allowed.
+    If it `wants_exact_count`, the count is to be met, and is not just the most that is allowed. If it
+    `grows_existing`, ports may be added at the existing stations, so it needs no new site.
     """
 
     demand: Demand
@@ -38,9 +39,10 @@ class Request:
     area: Polygons | None = None
     built: Stations = NO_STATIONS
     wants_exact_count: bool = False
+    grows_existing: bool = False
 
     def __post_init__(self) -> None:
-        if not (self.count >= 1 and self.count == np.floor(self.count)):
+        if not (self.count >= (0 if self.grows_existing else 1) and self.count == np.floor(self.count)):
             raise InputError(f"The number of new stations is {self.count:g}. Set COUNT to 1 or more, or leave it out.")
         if not self.budget >= 0:
             raise InputError(f"The budget is {self.budget:g}. Set BUDGET above 0, or leave it out.")
@@ -50,6 +52,10 @@ class Request:
     @property
     def assumptions(self) -> Assumptions:
         return self.rule.assumptions
+
+    @property
+    def needs_new_site(self) -> bool:
+        return not (len(self.built) or self.grows_existing)
 
     def warn_of_stranded(self, candidates: Stations | None, progress: Progress) -> None:
         self.travel.warn_of_stranded(self.demand, "demand rows", progress)
@@ -97,7 +103,7 @@ def candidate_sites(request: Request, candidates: Stations, progress: Progress) 
 def usable_candidates(request: Request, candidates: Stations, progress: Progress) -> Ints:
     """The candidates that lie in the area and keep their distance from existing stations."""
     if not len(candidates):
-        if len(request.built):
+        if not request.needs_new_site:
             return np.empty(0, dtype=int)
         raise InputError("There are no candidate sites. Add some, or leave CANDIDATES out to build anywhere.")
     usable = np.ones(len(candidates), dtype=bool)
@@ -114,7 +120,7 @@ def usable_candidates(request: Request, candidates: Stations, progress: Progress
         if candidates.required[barred].any():
             names = names_of(candidates, barred[candidates.required[barred]])
             raise InfeasibleError(f"The required sites {names} {fault}. {remedy}, or do not require them.")
-        if not usable.any() and not len(request.built):
+        if not usable.any() and request.needs_new_site:
             raise InfeasibleError(f"All the candidates {fault}. {remedy}, or add other candidates.")
         if len(barred):
             progress.warn(f"{len(barred):,} candidates {fault} and are left out: {names_of(candidates, barred)}.")

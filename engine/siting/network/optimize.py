@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...data import Stations, with_known_ports
+from ...arrays import Floats, Ints, given_or
+from ...data import NO_STATIONS, Stations, names_of, with_known_ports
 from ...errors import InfeasibleError
 from ...network.accounts import Accounts, accounts_of
 from ...network.use import SharedStations, near_trips, shared_stations
 from ...progress import Progress
+from ...sizing.rule import port_limits
 from ..common.allocation import Allocation, Unserved
 from ..common.build_order import by_yield
 from ..common.check import check_bound, refuse_faults
@@ -63,11 +64,14 @@ def optimize_network(
     )
     request.warn_of_stranded(candidates, progress)
     existing = with_known_ports(request.existing, given.unknown_ports, progress)
-    if candidates is None:
+    if request.count == 0 and not (candidates is not None and candidates.required.any()):
+        rows, new = None if candidates is None else np.empty(0, dtype=int), NO_STATIONS
+        progress.warn("COUNT is 0, so ports are added only at existing stations. Leave it empty to allow new ones.")
+    elif candidates is None:
         rows, new = None, Stations(request.allowed(free_sites(request.demand, given, progress)))
         progress.info(f"Sites may lie anywhere. The bound holds for the {len(new):,} places that were weighed.")
     else:
-        rows = usable_candidates(request, candidates, progress)
+        rows = _large_enough(request, candidates, usable_candidates(request, candidates, progress), progress)
         new = candidates.take(rows).changed(new=True, competitor=False, slow_ports=np.nan, fast_ports=np.nan)
     sites, conflicts = existing.join(new), request.conflicts(new)
     if conflicts is not None:
@@ -93,6 +97,21 @@ def optimize_network(
         solution, cost = search_with_priority(search, instance, priority, progress.part(0.1, 0.9))
     plan = _finished(solution, sites, rows, clock, progress.part(0.9, 1))
     return replace(plan, priority=cost)
+
+
+def _large_enough(request: Request, candidates: Stations, rows: Ints, progress: Progress) -> Ints:
+    """The rows that can hold the smallest station. Others stay, to be refused, if the plan needs them."""
+    given, sites = request.assumptions, candidates.take(rows)
+    most_kw = given_or(sites.max_kw, given.max_kw)
+    is_weak = (most_kw > 0) & (most_kw < given.min_ports * given.slow_kw - 1e-9)
+    small = (is_weak | (port_limits(sites, given.max_ports) < given.min_ports)) & ~sites.required
+    if not small.any() or (small.all() and request.needs_new_site):
+        return rows
+    progress.warn(
+        f"{small.sum():,} candidates have too little room or power for MIN_PORTS, {given.min_ports}, and are left out: "
+        f"{names_of(candidates, rows[small])}."
+    )
+    return rows[~small]
 
 
 def _finished(
