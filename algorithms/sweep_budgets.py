@@ -26,7 +26,8 @@ class SweepBudgets(Algorithm):
 
     The regional plan, which suits a city, stands beside the individual plan, which suits an operator. Any other
     objective that you choose is added as a third. If that is the shared network, all three plans are measured by its
-    rules. With districts, you also see where the gain falls.
+    rules, but the other two are bound by neither its least number of fast ports nor its cost of a hub. With districts,
+    you also see where the gain falls.
     """
 
     ID, TITLE, GROUP = "sweepbudgets", "Sweep Budgets", "Assess"

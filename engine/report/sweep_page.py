@@ -19,8 +19,14 @@ def sweep_sentence(sweep: Sweep) -> str:
         f"the {objective.label.lower()} plan adds {added:,.0f}"
         for objective, added in zip(sweep.objectives, sweep.added_kwh[:, -1, 0])
     )
+    unlike = (
+        " All are measured by the shared network's rules, but the other objectives' plans are bound by neither "
+        "MIN_FAST_PORTS nor HUB_COST. They may build lone fast ports and pay for no hub, so their money "
+        "can go further."
+    ) * (Objective.SHARED_NETWORK in sweep.objectives and len(sweep.objectives) > 1)
     return (
-        f"Today's stations serve {sweep.today_kwh[0]:,.0f} kWh a day. At a budget of {sweep.budgets[-1]:,.0f}, {plans}."
+        f"Today's stations serve {sweep.today_kwh[0]:,.0f} kWh a day. At a budget of {sweep.budgets[-1]:,.0f}, "
+        f"{plans}.{unlike}"
     )
 
 

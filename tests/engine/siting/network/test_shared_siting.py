@@ -9,6 +9,7 @@ from pytest import approx
 from scipy.spatial.distance import pdist
 
 from chargeplanner import engine as e
+from chargeplanner.engine.report.sweep_page import sweep_sentence
 from chargeplanner.engine.siting.network import polish
 
 QUIET, SHARED = e.Progress().hushed(), e.Objective.SHARED_NETWORK
@@ -108,6 +109,7 @@ def test_a_sweep_measures_every_plan_by_the_shared_network(town):
     sweep = e.sweep_budgets(*town, budgets=[200_000], objectives=[0, SHARED], progress=QUIET)
     plan = e.optimize_sites(*town, objective=SHARED, budget=200_000, progress=QUIET)
     assert sweep.served_kwh[1, 0, 0] == approx(plan.served_kwh, rel=1e-4)
+    assert "neither MIN_FAST_PORTS nor HUB_COST" in sweep_sentence(sweep)
     assert sweep.today_kwh[0] == approx(plan.today.outcomes[:, :2].sum(), rel=1e-4)
 
 
