@@ -70,6 +70,9 @@ class AssessGrid(Algorithm):
                 "slow_session_kwh",
                 "fast_session_kwh",
                 "profile",
+                "home_profile",
+                "visit_profile",
+                "fast_profile",
             ),
         )
         yield p.sink(

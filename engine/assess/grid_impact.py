@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints, ratio
 from ..assumptions import Assumptions
 from ..data import Demand, Stations, names_of
 from ..errors import InputError
+from ..network.streams import FAST, SLOW, streams_of
 from ..power.feeder import Flow
 from ..power.grid import Grid
 from ..progress import Progress
@@ -24,8 +25,17 @@ from ..travel import Travel
 def arriving_from_demand(
     stations: Stations, demand: Demand, travel: Travel, given: Assumptions, progress: Progress
 ) -> Floats:
-    """The kWh that arrive by station, kind and hour."""
-    return LoadModel(demand, given).at_stations(drawn_shares(demand, stations, travel, given, progress)).arriving
+    """The kWh that arrive by station, kind and hour. Demand by purpose comes at its purposes' hours."""
+    shares, by_purpose = drawn_shares(demand, stations, travel, given, progress), ~np.isnan(demand.home)
+    if not by_purpose.any():
+        return LoadModel(demand, given).at_stations(shares).arriving
+    arriving = LoadModel(demand, given).at_stations(shares.multiply(~by_purpose[None]).tocsr()).arriving
+    streams = streams_of(demand, given)
+    for kind in (SLOW, FAST):
+        kwh = streams.kwh_day * (by_purpose[streams.row] & (streams.kind == kind))
+        by_timing = csr_matrix((kwh, (streams.row, streams.timing)), (len(demand), len(streams.arrivals)))
+        arriving[:, kind] += shares @ by_timing @ streams.arrivals
+    return arriving
 
 
 def arriving_from_totals(stations: Stations, kwh_day: Floats, given: Assumptions) -> Floats:

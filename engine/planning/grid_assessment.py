@@ -91,7 +91,7 @@ def assess_grid(
         stations: Leave them out to see the grid as it is.
         grid: Leave it out for the stations' load alone.
         kwh_day: Each station's daily energy. One with NaN counts at full power all day.
-        demand: In place of `kwh_day`: each station draws on this, at its hours.
+        demand: In place of `kwh_day`: each station draws on this, at its hours or those of its purposes.
         peak_kw: Each station's most power. Where it is NaN, that of its ports.
         full_power: Take every port at full power all day, the worst case.
         ev_share: The EV share that the energy stands for, from 0 to 1.
