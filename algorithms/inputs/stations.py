@@ -14,6 +14,7 @@ from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
 from .demand import read_ids
+from .sharing import is_shared
 from .standing import leave_out_unusable, says_new, warn_of_missing_ports
 
 if TYPE_CHECKING:
@@ -93,7 +94,7 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
             )
     forbidden = _roles(run, table, own + "ROLE_FIELD") == "forbidden"
     if new and forbidden.any():
-        if forbidden.all():
+        if forbidden.all() and not (is_shared(run) and run.given("EXISTING")):
             raise InputError(f"{table.title}: every candidate is forbidden. Allow some of them.")
         run.progress.info(f"{table.title}: {forbidden.sum():,} forbidden sites are left out.")
         table.keep(~forbidden)

@@ -68,7 +68,10 @@ def growth_income_sentence(found: Evaluation, given: Assumptions) -> str:
     grown = ~after.sized.stations.new & (found.costs > 0)
     if not grown.any():
         return ""
-    apart = f"The ports added at existing stations cost {found.costs[grown].sum():,.0f}, and are in none of the figures for the new stations."
+    apart = (
+        f"The ports added at existing stations cost {found.costs[grown].sum():,.0f}, and are in none of the figures "
+        "for the new stations."
+    )
     if found.added_ports is None:
         return apart
     added = np.asarray(found.added_ports, dtype=float)[grown]

@@ -108,7 +108,7 @@ def test_ports_added_at_existing_stations_have_their_years_and_their_income():
     [
         ({"max_kw": [11]}, {}, "too little room or power"),
         ({"max_ports": [1]}, {}, "too little room or power"),
-        ({"role": ["forbidden"]}, {}, ""),
+        ({"role": ["forbidden"]}, {}, "No candidate may be built on"),
         ({}, {"MIN_SPACING": 3000}, "are left out"),
         ({}, {"COUNT": 0}, "COUNT is 0"),
         ({}, {"COUNT": 0, "FULL_SIZE": True, "SIZING": 1}, "SIZING plays no part"),

@@ -104,6 +104,8 @@ def usable_candidates(request: Request, candidates: Stations, progress: Progress
     """The candidates that lie in the area and keep their distance from existing stations."""
     if not len(candidates):
         if not request.needs_new_site:
+            if not len(request.built):
+                progress.warn("No candidate may be built on, so ports are added only at existing stations.")
             return np.empty(0, dtype=int)
         raise InputError("There are no candidate sites. Add some, or leave CANDIDATES out to build anywhere.")
     usable = np.ones(len(candidates), dtype=bool)

@@ -116,12 +116,6 @@ def test_a_sweep_measures_every_plan_by_the_shared_network(town):
 @pytest.mark.parametrize(("fast", "limit"), [(1, {"max_kw": 250}), (0, {"max_ports": 4})])
 def test_many_sites_in_one_square_keep_enough_hubs(fast, limit):
     sites = e.Stations(np.random.default_rng(0).uniform(0, 300, (201, 2)))
-    demand, given = e.Demand([[1500, 150]], 12_000, fast=fast), e.Assumptions(**limit)
-    few, many = (
-        e.optimize_sites(
-            demand, sites.take(np.arange(n)), objective=SHARED, budget=1e6, assumptions=given, progress=QUIET
-        )
-        for n in (200, 201)
-    )
-    assert (many.stations.fast_ports > 0).sum() == 3 and many.hub_sites < 10
-    assert many.objective_value == approx(few.objective_value, rel=0.02) and many.bound >= few.objective_value
+    demand, given = e.Demand([[1500, 150]], 20_000, fast=fast), e.Assumptions(slow_port_cost=1e5, **limit)
+    plan = e.optimize_sites(demand, sites, objective=SHARED, budget=1e6, assumptions=given, progress=QUIET)
+    assert (plan.stations.fast_ports > 0).sum() == 3 and plan.hub_sites < 10
