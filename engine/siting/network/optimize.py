@@ -92,11 +92,11 @@ def optimize_network(
         return SharedSearch(one, clock, np.random.default_rng(seed), part).run()
 
     if priority is None:
-        solution, cost = search(instance, progress.part(0.1, 0.9)), None
+        solution, cost, held_back = search(instance, progress.part(0.1, 0.9)), None, False
     else:
-        solution, cost = search_with_priority(search, instance, priority, progress.part(0.1, 0.9))
+        solution, cost, held_back = search_with_priority(search, instance, priority, progress.part(0.1, 0.9))
     plan = _finished(solution, sites, rows, clock, progress.part(0.9, 1))
-    return replace(plan, priority=cost)
+    return replace(plan, priority=cost, stop=Stop.PRIORITY if held_back else plan.stop)
 
 
 def _large_enough(request: Request, candidates: Stations, rows: Ints, progress: Progress) -> Ints:

@@ -119,3 +119,10 @@ def test_many_sites_in_one_square_keep_enough_hubs(fast, limit):
     demand, given = e.Demand([[1500, 150]], 20_000, fast=fast), e.Assumptions(slow_port_cost=1e5, **limit)
     plan = e.optimize_sites(demand, sites, objective=SHARED, budget=1e6, assumptions=given, progress=QUIET)
     assert (plan.stations.fast_ports > 0).sum() == 3 and plan.hub_sites < 10
+
+
+def test_a_least_share_is_met_by_building_less_where_no_weight_meets_it():
+    demand = e.Demand([[0, 0], [30_000, 0]], [400, 60], fast=0)
+    priority = e.Priority(e.Polygons.boxes(np.array([29e3, -1e3, 31e3, 1e3])), least_share=0.3)
+    plan = e.optimize_sites(demand, objective=SHARED, budget=100_000, priority=priority, progress=QUIET)
+    assert plan.sized.kwh_day[1] / plan.served_kwh >= 0.3 and "PRIORITY_SHARE" in plan.stop.value
