@@ -10,6 +10,7 @@ import numpy as np
 
 from ...engine import InputError, Stations
 from ...engine.arrays import Bools, Floats, Ints
+from ...engine.data import NO_STATIONS
 from ..framework import parameters as p
 from ..framework.reading.table import Table
 from ..framework.run import Run
@@ -98,6 +99,8 @@ def read_stations(run: Run, name: str, new: bool | None = None) -> StationLayer:
             raise InputError(f"{table.title}: every candidate is forbidden. Allow some of them.")
         run.progress.info(f"{table.title}: {forbidden.sum():,} forbidden sites are left out.")
         table.keep(~forbidden)
+        if not len(table):
+            return StationLayer(table, NO_STATIONS)
     xy, roles = table.points(), _roles(run, table, own + "ROLE_FIELD")
     slow, fast = _ports(table, "slow_ports"), _ports(table, "fast_ports")
     overrides = {
