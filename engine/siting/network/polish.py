@@ -26,11 +26,13 @@ def is_small(instance: SharedInstance) -> bool:
     return instance.kinds.any(axis=1).sum() <= _SMALL_SITES and _pairs_of(instance) <= _SMALL_PAIRS
 
 
-def polish(solution: SharedSolution, clock: Clock, rng: np.random.Generator, progress: Progress) -> SharedSolution:
+def polish(
+    solution: SharedSolution, clock: Clock, rng: np.random.Generator, progress: Progress, once: bool = False
+) -> SharedSolution:
     """Every plan, if they are few; and else, again and again, the best of those that a few changes lead to."""
     instance, quiet = solution.instance, progress.quiet()
     everything = _every_plan(instance, instance.budget if instance.targets is None else _ceiling(solution))
-    for rounds in range(1 if everything is not None else _MOST_ROUNDS):
+    for rounds in range(1 if once or everything is not None else _MOST_ROUNDS):
         progress.step(rounds / _MOST_ROUNDS)
         plans = _nearby(solution, rng) if everything is None else everything
         batches = np.array_split(plans, len(plans) * _pairs_of(instance) // _BATCH_PAIRS + 1) if len(plans) else []

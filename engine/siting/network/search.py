@@ -32,6 +32,15 @@ class SharedSearch:
         self._last_moved = rng.random((2, len(instance)))
 
     def run(self) -> SharedSolution:
+        return self.polished(self.by_estimates())
+
+    def polished(self, solution: SharedSolution, once: bool = False) -> SharedSolution:
+        """A small problem's last steps, which take most of its time."""
+        if not is_small(self._instance):
+            return solution
+        return polish(solution, self._clock, self._rng, self._progress.part(0.9, 1), once)
+
+    def by_estimates(self) -> SharedSolution:
         instance = self._instance
         # In a swamped network, second tries take every new port, and the near share hardly moves at first.
         guide = replace(instance, far_weight=max(instance.far_weight, _GROWING_FAR_WEIGHT))
@@ -48,8 +57,7 @@ class SharedSearch:
                 if (failures[step] < 2 or step == len(changes) - 1) and not self._clock.is_past():
                     before, best = best, self._better(change(best, failures[step]), best)
                     failures[step] += best is before
-        best = self._repaired(self._grown(best, self._quiet), best, step_share=_EXCHANGE_STEP / 8)
-        return polish(best, self._clock, self._rng, self._progress.part(0.9, 1)) if is_small(instance) else best
+        return self._repaired(self._grown(best, self._quiet), best, step_share=_EXCHANGE_STEP / 8)
 
     def _next(self, solution: SharedSolution, ports: Floats) -> SharedSolution:
         return (

@@ -13,7 +13,7 @@ from ...progress import Progress
 from ...travel import Travel
 from ..solver.clock import Clock
 from .search import SharedSearch
-from .solution import SharedSolution, is_feasible
+from .solution import SharedSolution, improvement, is_feasible
 from .solve import instance_of
 from .stop import Stop, shortfall, stop_of
 
@@ -51,10 +51,17 @@ def size_network(
         progress.part(0, 0.1),
         planned[:, 1] > kept[:, 1],
     )
-    solution = SharedSearch(instance, Clock(0, progress), np.random.default_rng(0), progress.part(0.1, 0.95)).run()
+    search = SharedSearch(instance, Clock(0, progress), np.random.default_rng(0), progress.part(0.1, 0.95))
+    solution = search.by_estimates()
     if is_sized and instance.allows(planned).all():
         arrived = SharedSolution(instance, planned, progress.quiet(), solution)
+        # The last steps are dear, so they go on only if their first round beats the ports that arrived.
+        is_better = improvement(instance, arrived.scores, solution.scores)[0] > 0
+        solution = search.polished(arrived if is_better else solution, once=True)
+        solution = solution if _is_nearly_as_good(arrived, solution) else search.polished(solution)
         solution = arrived if _is_nearly_as_good(arrived, solution) else solution
+    else:
+        solution = search.polished(solution)
     ports = solution.ports
     accounts = accounts_of(instance.network.flows(ports, progress))
     if instance.targets is not None and (stop := stop_of(solution)) != Stop.TARGETS:
