@@ -78,12 +78,13 @@ class Lines:
 
     @classmethod
     def from_wkb(cls, wkbs: Iterable[bytes]) -> Lines:
+        """One feature for each line or multi-line, given as well-known binary."""
         xy, starts, owner, _, count = _flatten(wkbs, _LINE)
         return cls(xy, starts, owner, count)
 
     @classmethod
     def between(cls, start: Floats, end: Floats) -> Lines:
-        """A straight line from each start to its end."""
+        """A straight line from each start to its end. Both are arrays with a row of x and y for each line."""
         count = len(start)
         return cls(
             np.hstack([start, end]).reshape(-1, 2).astype(float), np.arange(count + 1) * 2, np.arange(count), count
@@ -126,6 +127,7 @@ class Polygons:
 
     @classmethod
     def from_wkb(cls, wkbs: Iterable[bytes]) -> Polygons:
+        """One feature for each polygon or multi-polygon, given as well-known binary."""
         closed, starts, owner, hole, count = _flatten(wkbs, _POLYGON)
         xy = np.delete(closed, starts[1:] - 1, axis=0)
         sizes = np.diff(starts) - 1
@@ -137,7 +139,7 @@ class Polygons:
 
     @classmethod
     def boxes(cls, bounds: Floats) -> Polygons:
-        """Rectangles, from rows of west, south, east and north."""
+        """Rectangles, from an array with a row of west, south, east and north for each."""
         bounds = np.asarray(bounds, dtype=float).reshape(-1, 4)
         count = len(bounds)
         return cls(

@@ -54,7 +54,12 @@ def _default(value: object) -> str:
 
 
 def _call(name: str, arguments: list[inspect.Parameter]) -> str:
-    words = [one.name + ("" if one.default is one.empty else f"={_default(one.default)}") for one in arguments]
+    words = [
+        "**" * (one.kind == one.VAR_KEYWORD)
+        + one.name
+        + ("" if one.default is one.empty else f"={_default(one.default)}")
+        for one in arguments
+    ]
     keywords = [one.kind == one.KEYWORD_ONLY for one in arguments]
     if any(keywords):
         words.insert(keywords.index(True), "*")
@@ -70,6 +75,11 @@ def _entry(name: str) -> Iterator[str]:
     yield from said.paragraphs
     yield "\n".join(f"- {', '.join(f'`{one}`' for one in names)}: {meaning}" for names, meaning in said.arguments)
     yield f"**Returns:** {said.returns}" * bool(said.returns)
+    if thing in (engine.Lines, engine.Polygons):
+        for method in (getattr(thing, one) for one, kind in vars(thing).items() if isinstance(kind, classmethod)):
+            if method.__doc__:
+                yield _call(f"{name}.{method.__name__}", arguments_of(method))
+                yield from Docstring.of(method).paragraphs
 
 
 def engine_page() -> Iterator[str]:

@@ -63,7 +63,8 @@ def import_stations(
 
     Returns:
         Each site's `degrees` and `columns`, the totals `slow_ports` and `fast_ports`, and the `rejected` rows with
-        their reasons. Its method `stations(to_metres)` gives `Stations`, with a function that projects degrees.
+        their reasons. Its method `stations(to_metres)` gives `Stations`, where `to_metres` takes one array with a
+        row of longitude and latitude for each site, and returns the rows of x and y in metres.
     """
     progress = progress or Progress()
     if not isinstance(source, Register):
