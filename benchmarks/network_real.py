@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 from common import QUIET, apart, data, header, row, timed
-from scipy.optimize import brentq
 from scipy.spatial import cKDTree
 from scipy.stats import spearmanr
 
@@ -65,7 +64,7 @@ def scotland() -> None:
 
 
 def rotterdam() -> None:
-    """The other towns are those on which the defaults were checked. The baseline is a day with no peak."""
+    """In the replay, with demand scaled to the mean occupancy. That mean, a day with no peak, is the baseline."""
     rows, people = table("netherlands/stations.csv.gz"), table("netherlands/population_250m.csv.gz")
     # The feed was not read at every hour, so the model is averaged over the same ones.
     sampled = numbers(table("netherlands/occupancy_by_hour.csv")["hour"]).astype(int)
@@ -78,11 +77,11 @@ def rotterdam() -> None:
         mean, night, midday = (numbers(rows[name][own]).sum() / ports for name in ("busy", "busy_night", "busy_day"))
         unit = of_residents(places(people)[near], numbers(people["residents"])[near], ports, 0)
 
-        def busy(kwh: float, stations: Stations = stations, unit: Demand = unit) -> np.ndarray:
-            accounts = used(stations, unit.scaled(kwh), STRAIGHT_LINE, GIVEN, QUIET).accounts
-            return accounts.busy_ports.sum(axis=(0, 1)) / stations.ports.sum()
-
-        by_hour = busy(brentq(lambda kwh, busy=busy, mean=mean: busy(kwh)[sampled].mean() - mean, 1, 80, xtol=0.05))
+        kwh = 20.0
+        for _ in range(4):
+            found = evaluate_plan(stations, unit.scaled(kwh), measure=Measure.SHARED_NETWORK, days=7, progress=QUIET)
+            by_hour = found.after.replay.in_use.sum(axis=0) / ports
+            kwh *= mean / by_hour[sampled].mean()
         row(
             town,
             f"{ports:,.0f}",

@@ -44,7 +44,7 @@ def shared_standing(
         _as_replay(replay(flows.network, ports, days, seed, progress.part(0.4, 1)), len(ports)),
     )
     # Use can grow until the ports are busy all through the busiest period.
-    room = ratio(ports * given.uptime, accounts.busy_ports.max(axis=2, initial=0))
+    room = ratio(ports * given.uptime, accounts.peak_ports)
     kw = hourly_kw(stations, played.arriving, sized.peak_kw, given, progress.quiet()).sum(axis=0)
     served = accounts.by_row[..., :BUSY].sum(axis=(1, 2))
     return Standing(sized, demand.places, served, near, accounts.station_kwh, accounts.station_kwh * room, kw, played)

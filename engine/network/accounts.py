@@ -20,14 +20,15 @@ OUTCOMES = "served near", "served far", "all ports busy", "no port within reach"
 class Accounts:
     """A mean day, in kWh.
 
-    `by_row` is by demand row, kind of driver and outcome. `near_kwh` and `far_kwh` are by station and kind of port, and
-    `busy_ports` by station, kind of port and hour.
+    `by_row` is by demand row, kind of driver and outcome. `near_kwh` and `far_kwh` are by station and kind of port,
+    as are the mean `busy_ports`, and the `peak_ports` that are busy on average in the busiest period.
     """
 
     by_row: Floats
     near_kwh: Floats
     far_kwh: Floats
     busy_ports: Floats
+    peak_ports: Floats
 
     @property
     def outcomes(self) -> Floats:
@@ -51,7 +52,9 @@ class Accounts:
         return row, by_row[row, BUSY + why], np.array(OUTCOMES[BUSY:])[why].tolist()
 
     def take(self, stations: Ints) -> Accounts:
-        return Accounts(self.by_row, *(one[stations] for one in (self.near_kwh, self.far_kwh, self.busy_ports)))
+        return Accounts(
+            self.by_row, *(one[stations] for one in (self.near_kwh, self.far_kwh, self.busy_ports, self.peak_ports))
+        )
 
 
 def station_energy(flows: PortFlows, weights: tuple[Floats, Floats] | None = None) -> list[Floats]:
@@ -102,4 +105,6 @@ def accounts_of(flows: PortFlows) -> Accounts:
     for kind, (one, energy, pressure) in enumerate(zip(flows.kinds, station_energy(flows), flows.pressure())):
         kwh[one.site, kind], busy[one.site, kind] = energy.transpose(2, 0, 1), (pressure * flows.free[kind]).T
     by_row = np.stack([rows_from_origins(drivers, kind, origin_outcomes(flows, kind)) for kind in (SLOW, FAST)], axis=1)
-    return Accounts(by_row, kwh[:, :, NEAR].sum(axis=-1), kwh[:, :, FAR].sum(axis=-1), busy[..., drivers.period])
+    return Accounts(
+        by_row, kwh[:, :, NEAR].sum(axis=-1), kwh[:, :, FAR].sum(axis=-1), busy @ drivers.hours / 24, busy.max(axis=2)
+    )

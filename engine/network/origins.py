@@ -5,30 +5,27 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.sparse import csr_matrix
 
-from ..arrays import Floats, Ints, norm, ratio, run_heads, sums_by
+from ..arrays import Floats, Ints, norm, run_heads, sums_by
 from ..assumptions import Assumptions
 from ..data import Demand
 from ..progress import Progress
 from ..space.merging import centres_of
 from ..space.sampling import sample_evenly
 from ..travel import Travel
+from .day import day_of
 from .streams import FAST, SLOW, Streams
 
 # Points are merged on a lattice this many times finer than their reach, if there are more than a few.
 _STEPS_PER_REACH, _STEPS_PER_FAR_REACH, _FEW_POINTS = 6, 10, 500
-# Hours are merged into periods until this share of the load's variation over the day would be lost.
-_LOST_VARIATION, _MOST_PERIODS = 0.03, 6
-_SECOND_TRIES = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Origins:
     """The drivers of one kind. Arrays are by period and point.
 
-    `load` is the modified offered load: the mean number of cars that would be plugged in if ports were unlimited.
+    `load` is offered: the mean number of cars that would be plugged in if ports were unlimited, as `day` shapes it.
     `kwh` is the energy that goes with that load. `fast_load` and `arriving` are the same for a short stop at a fast
     port, which falls in the period of arrival.
     `shares` holds the share of each demand row at each point, and `zone` each point's origin for a second try.
@@ -45,25 +42,20 @@ class Origins:
 
 @dataclass(frozen=True, eq=False)
 class DriverOrigins:
-    """`period` gives each hour's period. `origins` are slow and fast."""
+    """`hours` is the length of each period. `origins` are slow and fast."""
 
     demand: Demand
     streams: Streams
-    period: Ints
+    hours: Floats
     origins: tuple[Origins, Origins]
     zones: Demand
-
-    @property
-    def hours(self) -> Floats:
-        return np.bincount(self.period).astype(float)
 
 
 def drivers_of(
     demand: Demand, streams: Streams, travel: Travel, given: Assumptions, progress: Progress
 ) -> DriverOrigins:
-    pattern, held = streams.patterns()
-    period = _periods(streams, pattern, held)
-    hours = np.bincount(period)[:, None]
+    day = day_of(streams)
+    hours = day.hours[:, None]
 
     # A polygon is cut so finely that a walk from its pieces covers about the right ground.
     samples = sample_evenly(demand, given.slow_reach_m / 2 if travel.by_position else None, progress)
@@ -74,9 +66,9 @@ def drivers_of(
         own = np.flatnonzero(streams.kind == kind)
 
         def by_row(values: Floats, on_arrival: bool = False, own: Ints = own) -> Floats:
-            column, by_hour = (streams.timing, streams.arrivals) if on_arrival else (pattern, held)
-            table = csr_matrix((values[own], (streams.row[own], column[own])), (len(demand), len(by_hour)))
-            return table @ (by_hour @ np.eye(len(hours))[period])
+            column, by_period = (streams.timing, day.arriving) if on_arrival else (day.pattern, day.holding)
+            table = csr_matrix((values[own], (streams.row[own], column[own])), (len(demand), len(by_period)))
+            return table @ by_period
 
         kwh = by_row(streams.kwh_day)
         some = np.flatnonzero(pieces @ kwh.sum(axis=1) > 0)
@@ -94,7 +86,7 @@ def drivers_of(
                 arriving=(shares @ by_row(streams.kwh_day, True)).T,
             )
         )
-    return DriverOrigins(demand, streams, period, (origins[SLOW], origins[FAST]), zones)
+    return DriverOrigins(demand, streams, day.hours, (origins[SLOW], origins[FAST]), zones)
 
 
 def _merged(points: Demand, step_m: float, travel: Travel, progress: Progress) -> tuple[Demand, Ints, Ints]:
@@ -109,23 +101,3 @@ def _merged(points: Demand, step_m: float, travel: Travel, progress: Progress) -
     order = np.lexsort((norm(points.xy - centres_of(points.xy, points.kwh_day, group)[group]).round(3), group))
     member = order[run_heads(group[order])]
     return Demand(points.xy[member], sums_by(group, points.kwh_day, 1), ids=points.ids[member]), group, member
-
-
-def _periods(streams: Streams, pattern: Ints, held: Floats) -> Ints:
-    """Group the hours in which the rows' loads are alike. A period need not be one stretch of the day."""
-    port_hours, place = streams.sessions * streams.stay_h, 2 * streams.row + streams.kind
-    # Each row counts by its energy, whatever its stays. The arrivals of slow drivers load the fast ports that they try.
-    size, places = np.sqrt(np.bincount(place, streams.kwh_day)), place.max() + 1
-    staying = port_hours * ratio(size, np.bincount(place, port_hours))[place]
-    coming = _SECOND_TRIES * (streams.kind == SLOW) * streams.kwh_day / size[place]
-    entries = np.append(place, places + place), np.append(pattern, len(held) + streams.timing)
-    held = np.vstack([held, streams.arrivals])
-    table = csr_matrix((np.append(staying, coming), entries), (2 * places, len(held)))
-    # By square roots, the quiet hours stay apart: they are the only ones in which a starved network has room.
-    held = np.sqrt(held)
-    sizes, axes = np.linalg.eigh(held.T @ (table.T @ (table @ held)))
-    hours = (axes * np.sqrt(np.maximum(sizes, 0) / sizes.max())).round(9)
-    tree = linkage(hours, "ward")
-    lost = np.cumsum(tree[:, 2] ** 2 / 2)
-    count = 24 - np.searchsorted(lost, _LOST_VARIATION * lost[-1] + 1e-12, "right")
-    return cut_tree(tree, min(count, _MOST_PERIODS)).ravel()

@@ -79,7 +79,7 @@ def flows_at(stations: Stations, demand: Demand, travel: Travel, given: Assumpti
 def shared_stations(stations: Stations, kept: Floats, accounts: Accounts, given: Assumptions) -> SharedStations:
     """`kept` are the ports that cost nothing, as they stand already."""
     ports, kwh, unknown = stations.ports, accounts.station_kwh.sum(axis=1), np.full(len(stations), np.nan)
-    taken = ratio(accounts.busy_ports.max(axis=2, initial=0), ports * given.uptime).max(axis=1, initial=0)
+    taken = ratio(accounts.peak_ports, ports * given.uptime).max(axis=1, initial=0)
     return SharedStations(
         stations=stations.changed(cap_kwh=unknown),
         drawn_kwh=kwh,
@@ -89,7 +89,7 @@ def shared_stations(stations: Stations, kept: Floats, accounts: Accounts, given:
         needed_fast=unknown,
         station_costs=capital(Prices.of(stations, given), kept, ports, stations.new),
         wait_min=unknown,
-        util=ratio(accounts.busy_ports.sum(axis=(1, 2)) / 24, ports.sum(axis=1)),
+        util=ratio(accounts.busy_ports.sum(axis=1), ports.sum(axis=1)),
         peak_kw=rated_kw(ports, given),
         flag=np.where(taken > _OFTEN_FULL, "often full", "").tolist(),
         waiting_h=unknown,

@@ -149,7 +149,7 @@ def where_it_ends(page: Page, found: Evaluation, given: Assumptions) -> None:
         f"car, for {found.after.replay.days:,} days, as a check."
     )
     ports, kwh = found.after.sized.stations.ports.sum(axis=0), found.after.kwh.sum(axis=0)
-    busy = _accounts(found.after).busy_ports.sum(axis=(0, 2)) / 24
+    busy = _accounts(found.after).busy_ports.sum(axis=0)
     page.table(
         ["With the plan", "Ports", "kWh a day at each", "Share of the time in use"],
         [

@@ -103,6 +103,12 @@ def test_no_port_delivers_more_than_its_power():
     assert after.replay.held_h.max() == approx(100 / 7.2)
 
 
+@pytest.mark.parametrize("ports", [2, 10])
+def test_ports_that_fill_in_the_evening_are_not_counted_as_busy_all_the_next_day(ports):
+    after = evaluated(Stations([[0, 0]], slow_ports=ports), Demand([[0, 0]], 600, fast=0, home=1), 300, far_reach_m=0)
+    assert after.sized.served_kwh / 600 == approx(after.replay.served_kwh / 600, abs=0.04)
+
+
 def simulated(xy, kwh, sites, ports, days, seed):
     """The rules for slow drivers, with a flat day: the near and the served share."""
     rng, leaving, busy, counts = np.random.default_rng(seed), [], np.zeros(len(sites)), np.zeros(3)
@@ -156,7 +162,7 @@ def test_every_kwh_ends_in_one_place_and_no_station_is_fuller_than_its_ports(see
     sized = evaluated(stations, demand, far_reach_m=rng.choice([0, 300, 4000, 20_000])).sized
     assert sized.accounts.by_row.sum(axis=(1, 2)) == approx(demand.kwh_day)
     assert sized.kwh_day.sum() == approx(sized.near_kwh + sized.far_kwh, rel=1e-5, abs=1e-6)
-    assert (sized.accounts.busy_ports <= 0.9701 * stations.ports[..., None]).all()
+    assert (sized.accounts.peak_ports <= 0.9701 * stations.ports).all()
 
 
 def test_a_river_stops_the_walk_but_not_the_drive():
