@@ -49,14 +49,14 @@ def quick_start():
     stations, demand = plan["layers"]["OUTPUT"], plan["layers"]["OUTPUT_DEMAND"]
     table = f"ogr:dbname='{FOLDER / 'results.gpkg'}' table=\"sized\" (geom)"
     for turn in ("first table", "second table"):
-        yield turn, summary(window.run("sizestations", STATIONS=stations, DEMAND=demand, OUTPUT=table))
+        yield turn, summary(window.run("sizestations", STATIONS=stations, DEMAND=demand, METHOD=0, OUTPUT=table))
 
     def cancel(dialog):
         window.pause(0.3)
         window.click(dialog.cancelButton())
 
-    dialog = window.open_dialog("optimizesites")
-    yield "cancelled", summary(window.press_run(dialog, cancel, DEMAND=demand, COUNT=90, SOLVER=1, OUTPUT=table))
+    dialog, slow = window.open_dialog("optimizesites"), {"OBJECTIVE": 0, "COUNT": 90, "SOLVER": 1}
+    yield "cancelled", summary(window.press_run(dialog, cancel, DEMAND=demand, **slow, OUTPUT=table))
     kept = QgsVectorLayer(f"{FOLDER / 'results.gpkg'}|layername=sized")
     yield "rows", [kept.featureCount(), stations.featureCount()]
 
@@ -81,7 +81,7 @@ def modeler():
     reloadPlugin("chargeplanner")
     yield "stale dialog", window.shown(type(dialog)) is not None
     yield "stale modules", [module.__name__ for module in before & modules()]
-    yield "reloaded", summary(window.run("optimizesites", DEMAND=ran["layers"]["demand:Demand"], COUNT=1))
+    yield "reloaded", summary(window.run("optimizesites", DEMAND=ran["layers"]["demand:Demand"], OBJECTIVE=0, COUNT=1))
 
 
 def tutorial():
@@ -107,7 +107,7 @@ def tutorial():
     retire_workers()
     yield "plan", summary(plan)
     made = {"STATIONS": plan["layers"]["OUTPUT"], "DEMAND": plan["layers"]["OUTPUT_DEMAND"]}
-    yield "evaluation", summary(window.run("evaluateplan", **made, ZONES=grid, RADIUS=500))
+    yield "evaluation", summary(window.run("evaluateplan", **made, ZONES=grid, MEASURE=0, RADIUS=500))
     window.photograph(area, FOLDER / "tutorial.png")
 
 
