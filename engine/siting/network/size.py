@@ -17,7 +17,8 @@ from .solution import SharedSolution, improvement, is_feasible
 from .solve import instance_of
 from .stop import Stop, shortfall, stop_of
 
-# The ports that stations arrive with are kept unless the search does better by this share.
+# The ports that stations arrive with are kept unless the search does better by this share. Without a budget
+# it must save twice this share, and more than the price of the smallest new station.
 _WORTH_A_CHANGE = 0.01
 
 
@@ -59,7 +60,14 @@ def size_network(
         is_better = improvement(instance, arrived.scores, solution.scores)[0] > 0
         solution = search.polished(arrived if is_better else solution, once=True)
         solution = solution if _is_nearly_as_good(arrived, solution) else search.polished(solution)
-        solution = arrived if _is_nearly_as_good(arrived, solution) else solution
+        if not _is_nearly_as_good(arrived, solution):
+            changed = (solution.ports != planned).any(axis=1).sum()
+            progress.info(f"The ports of {changed:,} stations are changed, to suit the budget or the targets better.")
+        else:
+            if instance.targets is not None and solution.cost < arrived.cost:
+                saving = arrived.cost - solution.cost
+                progress.info(f"The stations keep their ports. Another choice would save only {saving:,.0f}.")
+            solution = arrived
     else:
         solution = search.polished(solution)
     ports = solution.ports
@@ -76,4 +84,6 @@ def _is_nearly_as_good(plan: SharedSolution, best: SharedSolution) -> bool:
     wanted = np.where(
         best.scores.near >= instance.targets, (1 - 1e-4) * instance.targets, (1 - _WORTH_A_CHANGE) * best.scores.near
     )
-    return bool((plan.scores.near >= wanted).all()) and plan.cost <= (1 + 2 * _WORTH_A_CHANGE) * best.cost
+    given = instance.network.assumptions
+    slight = max(2 * _WORTH_A_CHANGE * best.cost, given.station_cost + given.min_ports * given.slow_port_cost)
+    return bool((plan.scores.near >= wanted).all()) and plan.cost <= best.cost + slight
