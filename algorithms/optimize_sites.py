@@ -23,7 +23,8 @@ class OptimizeSites(Algorithm):
     """Chooses where to build new stations, and says how near the plan is to the best possible.
 
     The shared network chooses sites, slow ports and fast hubs together, and may add ports at existing stations. With a
-    budget it serves the most. Without one it finds the least cost that meets the targets.
+    budget it serves the most. Without one it finds the least cost that meets the targets. The number of stations is
+    only a limit, and 0 lets only the existing ones grow.
 
     The other objectives send each driver to the nearest station within the radius, which is under Advanced. Give a
     number of stations, a budget, or both. For the first three objectives a budget buys the sites and the ports that

@@ -28,8 +28,7 @@ def declare_limits() -> Iterator[p.Parameter]:
     yield p.whole(
         "COUNT",
         "Number of new stations",
-        "Alone, this many, with all the ports they need. With a budget, at most this many. In the shared network "
-        "it is only a limit, and 0 adds ports at existing stations alone.",
+        "Alone, this many, with all the ports they need. With a budget, at most this many.",
     )
     yield p.number("BUDGET", "Budget (money)", "For new sites and their ports, in the currency of the costs.")
     yield from p.assumed("radius_m")
