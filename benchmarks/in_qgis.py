@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import ExitStack
 from typing import Any
 from unittest import mock
 
@@ -31,7 +33,11 @@ def engine_call(function: str, name: str, **parameters: Any) -> tuple[tuple[Any,
         calls.append((given, options, *timed(real, *given, **options)))
         return calls[-1][2]
 
-    with mock.patch.object(engine, function, record):
+    # A pipeline within the engine has its own reference to the function.
+    with ExitStack() as patches:
+        for module in [one for name, one in sys.modules.items() if name.startswith(engine.__name__)]:
+            if vars(module).get(function) is real:
+                patches.enter_context(mock.patch.object(module, function, record))
         run(name, **parameters)
     return calls[0]
 
