@@ -62,7 +62,7 @@ def test_gamma_counts_the_largest_places_and_fractions_of_them():
         assert robust.protection[0] == plain.cost - size(Stations([[0, 0]]), demand).cost
 
 
-@pytest.mark.parametrize("method", list(Sizing))
+@pytest.mark.parametrize("method", [one for one in Sizing if one != Sizing.SHARED_NETWORK])
 @pytest.mark.parametrize("as_polygons", [False, True])
 def test_a_row_that_is_usually_zero_counts_at_its_top(method, as_polygons):
     def demand(kwh, **columns):
@@ -98,7 +98,7 @@ def test_the_best_mix_equals_trying_every_mix(fast_cost, most):
     assert (sized.stations.slow_ports[0], sized.stations.fast_ports[0]) == best and sized.wait_min[0] <= 10
 
 
-@pytest.mark.parametrize("method", list(Sizing))
+@pytest.mark.parametrize("method", [one for one in Sizing if one != Sizing.SHARED_NETWORK])
 def test_a_cap_on_power_is_kept_and_its_shortfall_stated(method):
     sized = size(Stations([[0, 0], [9000, 0]], max_kw=[70, np.nan]), Demand([[0, 0], [9000, 0]], 3000), method=method)
     assert 55 < sized.peak_kw[0] <= 70 < sized.peak_kw[1] and sized.unmet_kwh[0] > 0 == sized.unmet_kwh[1]

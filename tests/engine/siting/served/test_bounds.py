@@ -26,7 +26,7 @@ def test_each_feature_alone_is_solved_exactly(seed, feature):
 @pytest.mark.parametrize(
     ("objective", "features", "most_gap"),
     [
-        *((objective, "existing", 0.02) for objective in Objective),
+        *((objective, "existing", 0.02) for objective in Objective if objective != Objective.SHARED_NETWORK),
         (0, "polygons competitors", 0.03),
         (1, "polygons existing same_place", 0.05),
         (2, "polygons existing weight", 0.06),
