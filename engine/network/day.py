@@ -56,7 +56,7 @@ def _lasting(stay_h: Floats, varies: Bools) -> Floats:
     days, stay = 6, _PER_HOUR * np.minimum(stay_h, 30)[:, None]
     ends = np.arange(-1, SLOTS * days + 1).clip(0)
     # Twice the integral, up to each end, of the expected time held so far: E[t² - (t - stay)₊²].
-    means, which = np.unique(stay[varies], return_inverse=True)
+    means, which = np.unique(stay[varies, 0], return_inverse=True)
     k, mean, left = SESSION_SHAPE, means[:, None], np.maximum(ends - stay, 0) ** 2
     by_moment = [gammainc(k + order, ends * k / mean) for order in range(3)]
     left[varies] = (ends**2 * by_moment[0] - 2 * ends * mean * by_moment[1] + mean**2 * (1 + 1 / k) * by_moment[2])[
