@@ -106,6 +106,11 @@ def _sheet_of_file(run: Run, path: Path, layer_name: str, progress: Progress) ->
         dataset = gdal.OpenEx(source, gdal.OF_VECTOR, open_options=options)
         if dataset is None:
             return None
+        if dataset.GetDriver().ShortName == "KML" and suffix == ".kml" and b"<ExtendedData" in path.read_bytes():
+            raise InputError(
+                f"{path.name} has fields that this QGIS cannot read, as its GDAL lacks the LIBKML driver. "
+                "Install that driver, or download the stations as GeoJSON or CSV."
+            )
         layers = _chosen_layers(dataset, path, layer_name)
         refuse_above(layers[0].GetFeatureCount(), MAX_FEATURES, f"features of {path.name}", "Clip it to the area.")
         reference = layers[0].GetSpatialRef()

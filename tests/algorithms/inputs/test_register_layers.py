@@ -28,6 +28,9 @@ def test_a_register_reads_alike_in_any_format_and_crs(suffix, tmp_path):
         with zipfile.ZipFile(path, "w") as archive:
             for part in parts:
                 archive.write(part, part.name)
+    if suffix == "kml" and gdal.GetDriverByName("LIBKML") is None:
+        assert "LIBKML" in refusal("importstations", INPUT=path)
+        return
     result = run("importstations", INPUT=path)
     assert counts(result) == [7, 6, 3] and "Alternative Fuels" in result.log
     assert min(xy_of(result.rows(), 0).tolist()) == approx([-111.8901, 40.7601])
