@@ -54,7 +54,8 @@ def test_a_plan_costs_and_serves_what_sizing_and_areas_find(demand, anywhere):
     plan = solve(demand, candidates, Stations([[900, 900]], slow_ports=3), budget=110_000)
     sized = size_stations(plan.stations, demand, budget=110_000, progress=Log())
     assert 90_000 < plan.cost == sized.cost <= 110_000
-    assert sized.kwh_day == approx(plan.sized.kwh_day)
+    # On even demand two stations can be mirror images, and either may get the last port.
+    assert np.sort(sized.kwh_day) == approx(np.sort(plan.sized.kwh_day))
     assert build_service_areas(plan.stations, demand).kwh_day == approx(plan.sized.kwh_day)
 
 
