@@ -27,7 +27,8 @@ def run(name: str, **parameters: Any) -> dict[str, Any]:
 
 def engine_call(function: str, name: str, **parameters: Any) -> tuple[tuple[Any, ...], dict[str, Any], Any, float]:
     """Run an algorithm. Give the arguments, the result and the seconds of its call to an engine function."""
-    real, calls = getattr(engine, function), []
+    # Every module is loaded now, as one first imported during the run would keep the recorder.
+    real, calls = {one: getattr(engine, one) for one in engine.__all__}[function], []
 
     def record(*given: Any, **options: Any) -> Any:
         calls.append((given, options, *timed(real, *given, **options)))
