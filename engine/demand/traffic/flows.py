@@ -68,7 +68,7 @@ def counted(
     links: Links, by_stretch: Floats, curve: Curve, given: Assumptions, hindrance: Floats | None = None
 ) -> Traffic:
     """Daily counts for both ways together, split evenly between them and spread by the mileage curve."""
-    busiest = np.nanmax(by_stretch, initial=0)
+    busiest = np.nan_to_num(by_stretch).max(initial=0)
     refuse_above(busiest, _MOST_VEHICLES, "vehicles a day on one road", "Give FLOW_FIELD or COUNT_FIELD for one day.")
     periods, daily = Periods(given), np.zeros(len(links.km))
     daily[: links.road_count] = (np.nan_to_num(by_stretch) / np.bincount(links.stretch))[links.stretch]
