@@ -49,7 +49,7 @@ def declare_predictors() -> Iterator[p.Parameter]:
 
 def _share(run: Run, table: Table, name: str) -> Quantity:
     share = amounts(run, table, name, is_rate=True, most=100)
-    if np.nanmax(share.values, initial=0) <= 1:
+    if np.nan_to_num(share.values).max(initial=0) <= 1:
         return share
     run.progress.info(f'{table.title}: "{name}" has values above 1, so it is read as a percentage.')
     return replace(share, values=share.values / 100)
