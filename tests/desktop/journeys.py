@@ -1,5 +1,6 @@
 """What users do in the desktop. QGIS runs this file, and `test_desktop.py` judges what it writes down."""
 
+import faulthandler
 import json
 import os
 import sys
@@ -113,6 +114,7 @@ def tutorial():
 
 def main():
     notes = {}
+    faulthandler.enable(sys.__stderr__)
     try:
         loadPlugin("chargeplanner")
         startPlugin("chargeplanner")

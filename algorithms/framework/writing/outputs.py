@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -159,7 +160,10 @@ class Outputs:
         if self.wanted("REPORT") and find_spec("jinja2") is None:
             self.run.progress.warn("No report was written, as it needs the Python package Jinja2. Install that.")
         elif self.wanted("REPORT"):
-            html, path = tr_page(make_html()), self.file("REPORT")
+            # On a model's worker thread, matplotlib's extensions crash QGIS 3.40. They are safe on one of Python's own.
+            with ThreadPoolExecutor(1) as thread:
+                page = thread.submit(make_html).result()
+            html, path = tr_page(page), self.file("REPORT")
             try:
                 Path(path).write_text(html, encoding="utf-8")
             except OSError as error:
